@@ -1,0 +1,34 @@
+cmake_minimum_required(VERSION 3.18...4.0)
+project(camfence VERSION 0.1.0 LANGUAGES CXX)
+
+option(CAMFENCE_PYTHON "Build the Python extension" OFF)
+
+if(PROJECT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+find_package(Threads REQUIRED)
+
+file(GLOB core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+add_library(camfence_core STATIC ${core_sources})
+add_library(camfence::core ALIAS camfence_core)
+target_compile_features(camfence_core PUBLIC cxx_std_17)
+target_include_directories(
+  camfence_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
+                       $<INSTALL_INTERFACE:include>)
+target_link_libraries(camfence_core PUBLIC Threads::Threads)
+set_target_properties(camfence_core PROPERTIES EXPORT_NAME core POSITION_INDEPENDENT_CODE ON
+                                               CXX_VISIBILITY_PRESET hidden)
+if(NOT MSVC)
+  # Fused multiply-add would make geometry differ from one processor to the next.
+  target_compile_options(camfence_core PRIVATE -Wall -Wextra -ffp-contract=off -fno-math-errno)
+endif()
+
+if(CAMFENCE_PYTHON)
+  set(PYBIND11_FINDPYTHON ON)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  target_link_libraries(_core PRIVATE camfence::core)
+  install(TARGETS _core DESTINATION camfence COMPONENT python)
+endif()

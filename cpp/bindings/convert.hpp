@@ -1,0 +1,83 @@
+// Conversions between NumPy arrays and the core's types, and the GIL.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+
+#include <chrono>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "camfence/coverage.hpp"
+#include "camfence/site.hpp"
+#include "camfence/types.hpp"
+
+namespace camfence::bindings {
+
+namespace py = pybind11;
+
+// Without forcecast, NumPy refuses any conversion that would lose a value.
+template <class T>
+using Array = py::array_t<T, py::array::c_style>;
+
+template <class T>
+Span<T> view(const Array<T>& array) {
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+// Hands a vector's memory to NumPy, read-only.
+template <class T, class Allocator>
+py::array_t<T> to_array(std::vector<T, Allocator>&& values) {
+  using Vector = std::vector<T, Allocator>;
+  auto held = std::make_unique<Vector>(std::move(values));
+  const py::capsule owner(held.get(), [](void* p) { delete static_cast<Vector*>(p); });
+  const Vector* kept = held.release();
+  py::array_t<T> array(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
+  py::detail::array_proxy(array.ptr())->flags &= ~py::detail::npy_api::NPY_ARRAY_WRITEABLE_;
+  return array;
+}
+
+inline py::tuple to_tuple(Shifts&& shifts) {
+  return py::make_tuple(to_array(std::move(shifts.durations)), to_array(std::move(shifts.offsets)),
+                        to_array(std::move(shifts.cameras)));
+}
+
+inline py::tuple to_tuple(Coverage&& coverage) {
+  return py::make_tuple(to_array(std::move(coverage.owner)), to_array(std::move(coverage.links)),
+                        to_array(std::move(coverage.start)), to_array(std::move(coverage.end)),
+                        to_array(std::move(coverage.twins)));
+}
+
+// Rows of x0, y0, x1, y1, side.
+inline Site to_site(const Array<double>& boundary) {
+  const auto rows = boundary.unchecked<2>();
+  std::vector<Edge> edges;
+  edges.reserve(rows.shape(0));
+  for (py::ssize_t i = 0; i < rows.shape(0); ++i) {
+    edges.push_back({{rows(i, 0), rows(i, 1)},
+                     {rows(i, 2), rows(i, 3)},
+                     static_cast<Side>(static_cast<int>(rows(i, 4)))});
+  }
+  return Site(std::move(edges));
+}
+
+// Runs work(control) without the GIL, taking it back ten times a second to notice Ctrl-C. That is
+// safe while `work` touches no Python object: the arrays it views are the call's own arguments.
+template <class Work>
+auto released(int threads, Work&& work) {
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::milliseconds kPeriod{100};
+  Control control;
+  control.threads = threads;
+  control.on_poll = [due = Clock::now() + kPeriod, kPeriod]() mutable {
+    if (Clock::now() < due) return;
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    due = Clock::now() + kPeriod;
+  };
+  const py::gil_scoped_release release;
+  return work(control);
+}
+
+}  // namespace camfence::bindings

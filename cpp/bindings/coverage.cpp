@@ -1,0 +1,28 @@
+#include "convert.hpp"
+
+namespace camfence::bindings {
+
+void bind_coverage(py::module_& module) {
+  py::class_<Outlines>(module, "Outlines")
+      .def(py::init([](const Array<double>& points, const Array<std::int64_t>& offsets,
+                       const Array<Index>& owner) {
+        Outlines outlines;
+        const auto rows = points.unchecked<2>();
+        for (py::ssize_t i = 0; i < rows.shape(0); ++i) {
+          outlines.points.push_back({rows(i, 0), rows(i, 1)});
+        }
+        outlines.offsets.assign(view(offsets).begin(), view(offsets).end());
+        outlines.owner.assign(view(owner).begin(), view(owner).end());
+        return outlines;
+      }))
+      .def("arrays", [](const Outlines& outlines) {
+        std::vector<double> xy;
+        xy.reserve(2 * outlines.points.size());
+        for (const Point p : outlines.points) xy.insert(xy.end(), {p.x, p.y});
+        return py::make_tuple(to_array(std::move(xy)).reshape({-1, 2}),
+                              to_array(std::vector(outlines.offsets)),
+                              to_array(std::vector(outlines.owner)));
+      });
+}
+
+}  // namespace camfence::bindings

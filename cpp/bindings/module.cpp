@@ -1,0 +1,10 @@
+#include <pybind11/pybind11.h>
+
+namespace camfence::bindings {
+void bind_coverage(pybind11::module_& module);
+}  // namespace camfence::bindings
+
+PYBIND11_MODULE(_core, module) {
+  using namespace camfence::bindings;
+  bind_coverage(module);
+}

@@ -1,0 +1,37 @@
+// What cameras see of a site, in the two forms that schedulers read.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "camfence/site.hpp"
+#include "camfence/types.hpp"
+
+namespace camfence {
+
+// Footprints clipped to a site. A piece is a connected part of one camera's footprint.
+struct Coverage {
+  std::vector<Index> owner;  // each piece's camera
+  std::vector<Index> links;  // pairs of pieces that meet, each pair once, of different cameras
+  std::vector<Index> start;  // pieces that touch the start
+  std::vector<Index> end;    // pieces that touch the end
+  // On a ring cut open: pairs (piece at the start, piece at the end) of one camera that continue
+  // each other across the seam.
+  std::vector<Index> twins;
+};
+
+struct CoverageOptions {
+  bool ring = false;                    // the site is a ring cut open: find the twins
+  std::size_t max_links = 200'000'000;  // more than this throws std::length_error
+};
+
+// Closed loops that lie within the clipped footprints and follow their edges. Nobody crosses a
+// loop unseen while its camera is awake. A loop's last point joins its first.
+struct Outlines {
+  std::vector<Point> points;
+  std::vector<std::int64_t> offsets{
+      0};                    // loop i is points[offsets[i]] up to points[offsets[i + 1]]
+  std::vector<Index> owner;  // each loop's camera
+};
+
+}  // namespace camfence

@@ -1,0 +1,85 @@
+"""Turning arguments into checked, read-only arrays and numbers."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Offsets = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=np.ndarray[Any, Any])
+
+
+def frozen(array: _Array) -> _Array:
+    array.setflags(write=False)
+    return array
+
+
+def floats(name: str, values: ArrayLike) -> Floats:
+    """A private float64 copy. Masked entries become NaN."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        if hasattr(values, "mask") and hasattr(values, "filled"):
+            values = np.ma.asarray(values).astype(np.float64).filled(np.nan)
+        return np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must hold real numbers ({error})") from None
+
+
+def require(name: str, values: np.ndarray[Any, Any], good: Mask, cure: str) -> None:
+    """Raise a ValueError that names the first position where `good` fails."""
+    if not good.all():
+        at = np.unravel_index(np.argmin(good), good.shape)
+        where = f"[{', '.join(map(str, at))}]" if at else ""
+        raise ValueError(f"{name}{where} is {values[at]}; {cure}")
+
+
+def lifetimes(name: str, values: ArrayLike) -> Floats:
+    array = floats(name, values)
+    require(name, array, array >= 0, "a lifetime is 0 or more, or inf for mains power")
+    return array
+
+
+def integers(name: str, values: ArrayLike) -> NDArray[np.integer[Any]]:
+    """Whole numbers in any integer dtype, without a copy where they already are."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths; give a regular array") from None
+    if array.dtype.kind in "iu":
+        return array
+    if array.size and array.dtype.kind not in "fO":
+        raise ValueError(f"{name} holds {array.dtype} values; give camera indices")
+    real = floats(name, array)
+    whole = (np.abs(real) < 2.0**62) & (real == np.floor(real))
+    require(name, array, whole, "a camera index is a whole number")
+    return real.astype(np.int64)
+
+
+def indices(name: str, values: ArrayLike, count: int) -> Indices:
+    """A private int32 copy of indices below `count`."""
+    array = integers(name, values)
+    if array.size and (array.min() < 0 or array.max() >= count):
+        cure = f"indices run from 0 to {count - 1}" if count else "there are no cameras"
+        require(name, array, (array >= 0) & (array < count), cure)
+    return array.astype(np.int32, order="C")
+
+
+def positive(name: str, value: float) -> float:
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+        raise ValueError(f"{name} is {value!r}; give a finite number above 0")
+    return float(value)
+
+
+def whole(name: str, value: int, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise ValueError(f"{name} is {value!r}; give a whole number, {least} or more")
+    return int(value)

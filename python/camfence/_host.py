@@ -1,0 +1,52 @@
+"""What the host program decides: the thread cap, progress reports and optional packages."""
+
+from __future__ import annotations
+
+import importlib
+import os
+from collections.abc import Callable
+from types import ModuleType
+
+from camfence._arrays import whole
+
+Progress = Callable[[str, int, int], None]
+"""Called with the name of a stage, the steps done and the steps in all."""
+
+_cap: int | None = None
+
+
+def set_threads(count: int | None) -> None:
+    """Cap the threads that any one call uses. None restores the default.
+
+    The default is the environment variable CAMFENCE_THREADS, or else every core that the process
+    may run on. Results are the same on any number of threads.
+    """
+    global _cap
+    _cap = None if count is None else whole("count", count, 1)
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def threads() -> int:
+    if _cap is not None:
+        return min(_cap, 1024)
+    text = os.environ.get("CAMFENCE_THREADS")
+    if not text:
+        return cores()
+    return min(whole("CAMFENCE_THREADS", int(text) if text.isdecimal() else text, 1), 1024)  # type: ignore[arg-type]
+
+
+def need(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional package, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(
+            f"{purpose} needs {module.partition('.')[0]}; "
+            f'in the camfence checkout, run: pip install ".[{extra}]"',
+            name=error.name,
+        ) from error

@@ -1,0 +1,1 @@
+"""What the cameras see: footprints, the network and its graph."""

@@ -1,0 +1,143 @@
+"""A table of cameras."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from camfence._arrays import Floats, Mask, floats, frozen, require
+from camfence._stored import Frozen
+
+MAX_METRES = 1e9
+"""Beyond this a float64 coordinate is too coarse for the geometry's tolerance."""
+
+DEFAULTS = {"fov": 60.0, "range": 30.0, "min_angle": -60.0, "max_angle": 60.0, "lifetime": 1.0}
+
+RULES: dict[str, tuple[Callable[[Floats], Mask], str]] = {
+    "x": (lambda v: np.abs(v) <= MAX_METRES, "give a finite position in metres"),
+    "y": (lambda v: np.abs(v) <= MAX_METRES, "give a finite position in metres"),
+    "height": (lambda v: (v >= 0) & (v <= MAX_METRES), "give metres above the ground, 0 or more"),
+    "heading": (np.isfinite, "give degrees clockwise from north, or a fov of 360"),
+    "fov": (lambda v: (v > 0) & (v <= 360), "give degrees above 0 and up to 360"),
+    "range": (lambda v: (v > 0) & (v <= 1e6), "give metres above 0 and up to a million"),
+    "min_angle": (lambda v: np.abs(v) <= 90, "give degrees from -90 to 90"),
+    "max_angle": (lambda v: np.abs(v) <= 90, "give degrees from -90 to 90"),
+    "lifetime": (lambda v: v >= 0, "a lifetime is 0 or more, or inf for mains power"),
+}
+"""Each numeric field, the test that its values must pass, and the cure for one that fails."""
+
+
+class Cameras(Frozen):
+    """Cameras as read-only columns. Scalars broadcast.
+
+    Lengths are metres and angles degrees. `heading` is clockwise from north, and may be left out
+    where `fov` is 360. `min_angle` and `max_angle` bound how steeply a camera looks down on a face.
+    `lifetime` is in any one unit, and inf is mains power. Ids are text; by default, the indices.
+    """
+
+    x: Floats
+    y: Floats
+    height: Floats
+    heading: Floats
+    fov: Floats
+    range: Floats
+    min_angle: Floats
+    max_angle: Floats
+    lifetime: Floats
+    _id: NDArray[np.object_] | None
+
+    def __init__(
+        self,
+        *,
+        x: ArrayLike,
+        y: ArrayLike,
+        height: ArrayLike,
+        heading: ArrayLike | None = None,
+        fov: ArrayLike = DEFAULTS["fov"],
+        range: ArrayLike = DEFAULTS["range"],
+        min_angle: ArrayLike = DEFAULTS["min_angle"],
+        max_angle: ArrayLike = DEFAULTS["max_angle"],
+        lifetime: ArrayLike = DEFAULTS["lifetime"],
+        id: Iterable[object] | None = None,
+    ) -> None:
+        aim = np.nan if heading is None else heading
+        given = (x, y, height, aim, fov, range, min_angle, max_angle, lifetime)
+        columns = {name: floats(name, values) for name, values in zip(RULES, given, strict=True)}
+        ids = None if id is None else _ids(id)
+        count = _common_length(columns if ids is None else {**columns, "id": ids})
+        for name, (test, cure) in RULES.items():
+            if name != "heading":
+                require(name, columns[name], test(columns[name]), cure)
+        columns = {name: np.broadcast_to(values, count) for name, values in columns.items()}
+
+        aim = np.where(
+            np.isnan(columns["heading"]) & (columns["fov"] == 360), 0.0, columns["heading"]
+        )
+        test, cure = RULES["heading"]
+        if heading is None and not test(aim).all():
+            raise ValueError(f"camera {np.argmin(test(aim))} has no heading; {cure}")
+        require("heading", aim, test(aim), cure)
+        columns["heading"] = frozen(aim)
+        lowest, highest = columns["min_angle"], columns["max_angle"]
+        require("min_angle", lowest, lowest <= highest, "it must not be above max_angle")
+        vars(self).update(columns, _id=ids)
+
+    @cached_property
+    def id(self) -> NDArray[np.object_]:
+        """Each camera's name, as an array of str."""
+        return _ids(range(len(self))) if self._id is None else self._id
+
+    def replace(self, **fields: Any) -> Cameras:
+        """A copy with some fields changed, as in `cameras.replace(lifetime=5)`."""
+        kept: dict[str, Any] = {name: getattr(self, name) for name in RULES}
+        return Cameras(**{**kept, "id": self._id, **fields})
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __getitem__(self, which: ArrayLike | slice) -> Cameras:
+        """The cameras picked by an index, a slice, indices or a mask. They keep their ids."""
+        key: Any = which
+        picked = np.atleast_1d(np.arange(len(self))[key])
+        ids = picked if self._id is None else self._id[picked]
+        return Cameras(id=ids, **{name: getattr(self, name)[picked] for name in RULES})
+
+    def __repr__(self) -> str:
+        def span(name: str) -> str:
+            low, high = getattr(self, name).min(), getattr(self, name).max()
+            return f", {name} {low:g}" + (f" to {high:g}" if high > low else "")
+
+        shown = ("height", "fov", "range", "lifetime") if len(self) else ()
+        return f"<Cameras: {len(self):,}{''.join(map(span, shown))}>"
+
+
+def _ids(given: Iterable[object]) -> NDArray[np.object_]:
+    names = [given] if isinstance(given, str) else [str(name) for name in given]
+    if len(set(names)) < len(names):
+        first: dict[str, int] = {}
+        for at, name in enumerate(names):
+            if first.setdefault(name, at) != at:
+                raise ValueError(
+                    f"id[{at}] is {name!r}, a duplicate of id[{first[name]}]; "
+                    "give each camera its own id"
+                )
+    return frozen(np.array(names, dtype=object))
+
+
+def _common_length(columns: dict[str, Any]) -> int:
+    first = None
+    for name, values in columns.items():
+        if values.ndim > 1:
+            raise ValueError(f"{name} has shape {values.shape}; give one value per camera")
+        if values.ndim == 1:
+            first = first or name
+            if len(values) != len(columns[first]):
+                raise ValueError(
+                    f"{name} has length {len(values)} but {first} has length "
+                    f"{len(columns[first])}; give one value per camera, or one number for all"
+                )
+    return len(columns[first]) if first else 1

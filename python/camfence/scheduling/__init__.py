@@ -1,0 +1,1 @@
+"""From a network or a graph to a schedule."""

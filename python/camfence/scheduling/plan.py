@@ -1,0 +1,242 @@
+"""A schedule and its shifts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from camfence import _arrays
+from camfence._arrays import Floats, Indices, Offsets, frozen
+from camfence._stored import Frozen, Stored
+
+Packed = tuple[Floats, Offsets, Indices]
+"""Durations, and the barriers end to end: k to a shift, each from one offset to the next."""
+
+OPTIMAL_WITHIN = 1e-9
+"""A lifetime this close to its bound, relatively, differs from it by rounding alone."""
+
+_NOBODY: Indices = frozen(np.empty(0, dtype=np.int32))
+
+
+@dataclass(frozen=True, eq=False)
+class Shift(Stored):
+    """A stretch of time, and the k barriers of camera indices that are awake throughout."""
+
+    start: float
+    duration: float
+    barriers: tuple[Indices, ...]
+
+    @property
+    def cameras(self) -> Indices:
+        """Every camera that is awake, in index order."""
+        return frozen(np.unique(np.concatenate(self.barriers)))
+
+    def __repr__(self) -> str:
+        sizes = " + ".join(str(len(barrier)) for barrier in self.barriers)
+        return f"<Shift: from {self.start:g} for {self.duration:g}, {sizes} cameras>"
+
+
+@dataclass(frozen=True)
+class Event(Stored):
+    """At `time`, `camera` wakes (`awake` is true) or goes to sleep."""
+
+    time: float
+    camera: int
+    awake: bool
+
+
+class Schedule(Frozen):
+    """Which cameras are awake, and when. Get one from `schedule` or `Schedule.from_shifts`."""
+
+    method: str
+    k: int
+    lifetime: float
+    """The sum of the shifts' durations; inf if the last never ends."""
+    upper_bound: float
+    """No schedule of k barriers on these cameras lasts longer. inf when nothing is known."""
+    bottleneck: Indices
+    """Cameras of which every barrier needs one."""
+    breach_free: bool
+    """Whether the schedule is claimed to hold against an intruder who waits."""
+    _durations: Floats
+    _offsets: Offsets
+    _cameras: Indices
+
+    def __init__(self) -> None:
+        raise TypeError("get a Schedule from camfence.schedule or Schedule.from_shifts")
+
+    @classmethod
+    def _from_packed(
+        cls,
+        packed: Packed,
+        *,
+        method: str,
+        k: int = 1,
+        upper_bound: float = math.inf,
+        bottleneck: Indices = _NOBODY,
+        breach_free: bool = False,
+    ) -> Schedule:
+        durations, offsets, cameras = packed
+        try:
+            lifetime = math.fsum(durations.tolist())
+        except OverflowError:
+            raise ValueError("the durations sum past 1e308; use a larger unit of time") from None
+        if math.isclose(lifetime, upper_bound, rel_tol=1e-13):
+            lifetime = upper_bound  # the durations were rounded down, each by its last bit
+        plan = cls.__new__(cls)
+        vars(plan).update(
+            method=method,
+            k=k,
+            lifetime=lifetime,
+            upper_bound=float(upper_bound),
+            bottleneck=frozen(bottleneck),
+            breach_free=breach_free,
+            _durations=frozen(durations),
+            _offsets=frozen(offsets),
+            _cameras=frozen(cameras),
+        )
+        return plan
+
+    @classmethod
+    def from_shifts(
+        cls, shifts: Iterable[tuple[float, Iterable[ArrayLike]]], *, breach_free: bool = False
+    ) -> Schedule:
+        """A schedule made elsewhere, from (duration, [barrier, ...]) pairs. `verify` checks it."""
+        packed, k = pack(shifts)
+        return cls._from_packed(packed, method="given", k=k, breach_free=bool(breach_free))
+
+    @property
+    def shifts(self) -> Sequence[Shift]:
+        """The shifts in order of time. Each is made when it is read."""
+        return _Shifts(self)
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the lifetime meets the upper bound."""
+        return self.lifetime >= self.upper_bound * (1 - OPTIMAL_WITHIN)
+
+    @cached_property
+    def wake_ups(self) -> int:
+        """How many times a camera is switched on, in all."""
+        last_shift = np.full(self._cameras.max(initial=-1) + 1, -2)
+        count = 0
+        for index in range(len(self._durations)):
+            awake = self._awake(index)
+            count += len(set(awake[last_shift[awake] < index - 1].tolist()))
+            last_shift[awake] = index
+        return count
+
+    def awake_at(self, time: float) -> Indices:
+        """The cameras awake at `time`, in index order. A shift holds its start but not its end."""
+        if math.isnan(time):
+            raise ValueError("time is nan; give a time in the unit of the lifetimes")
+        if not 0 <= time < self.lifetime:
+            return _NOBODY
+        return self.shifts[int(np.searchsorted(self._starts, time, side="right")) - 1].cameras
+
+    def events(self) -> Iterator[Event]:
+        """Every wake and sleep, in order. At a change of shift, cameras wake before others sleep."""
+        before = _NOBODY
+        for shift in self.shifts:
+            now = shift.cameras
+            for camera in np.setdiff1d(now, before, assume_unique=True).tolist():
+                yield Event(shift.start, camera, True)
+            for camera in np.setdiff1d(before, now, assume_unique=True).tolist():
+                yield Event(shift.start, camera, False)
+            before = now
+        if self.lifetime < math.inf:
+            for camera in before.tolist():
+                yield Event(self.lifetime, camera, False)
+
+    def _awake(self, shift: int) -> Indices:
+        return self._cameras[self._offsets[shift * self.k] : self._offsets[(shift + 1) * self.k]]
+
+    @cached_property
+    def _starts(self) -> Floats:
+        starts = np.concatenate([[0.0], np.cumsum(self._durations)[:-1]])
+        return np.minimum(starts, self.lifetime)
+
+    def __repr__(self) -> str:
+        if not len(self._durations):
+            wanted = "no barrier" if self.k == 1 else f"no {self.k} disjoint barriers"
+            return f"<Schedule: {self.method}, {wanted}>"
+        bound = "optimal" if self.is_optimal else f"at most {self.upper_bound:g}"
+        known = f" ({bound})" if self.upper_bound < math.inf else ""
+        safe = ", breach-free" if self.breach_free else ""
+        return (
+            f"<Schedule: {self.method}, k={self.k}, lifetime {self.lifetime:g}{known}, "
+            f"shifts: {len(self._durations):,}{safe}>"
+        )
+
+
+class _Shifts(Sequence[Shift]):
+    def __init__(self, plan: Schedule) -> None:
+        self._plan = plan
+
+    def __len__(self) -> int:
+        return len(self._plan._durations)
+
+    @overload
+    def __getitem__(self, index: int) -> Shift: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Shift]: ...
+    def __getitem__(self, index: int | slice) -> Shift | list[Shift]:
+        if isinstance(index, slice):
+            return [self[at] for at in range(len(self))[index]]
+        plan, at = self._plan, range(len(self))[index]
+        ends = plan._offsets[at * plan.k : (at + 1) * plan.k + 1].tolist()
+        barriers = tuple(plan._cameras[ends[j] : ends[j + 1]] for j in range(plan.k))
+        return Shift(float(plan._starts[at]), float(plan._durations[at]), barriers)
+
+    def __eq__(self, other: Any) -> bool:
+        def plain(shifts: Iterable[Shift]) -> list[object]:
+            return [(s.start, s.duration, [b.tolist() for b in s.barriers]) for s in shifts]
+
+        if not isinstance(other, Sequence) or not all(isinstance(s, Shift) for s in other):
+            return NotImplemented
+        return plain(self) == plain(other)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (list(self),)
+
+    def __repr__(self) -> str:
+        shown = [repr(shift) for shift in self[:5]]
+        return f"[{', '.join(shown + [f'... {len(self):,} in all'] * (len(self) > 5))}]"
+
+
+def pack(shifts: Iterable[tuple[float, Iterable[ArrayLike]]]) -> tuple[Packed, int]:
+    """Check (duration, barriers) pairs and lay them end to end. Also returns k."""
+    durations: list[float] = []
+    barriers: list[Indices] = []
+    k = 0
+    for at, shift in enumerate(shifts):
+        try:
+            duration, given = shift
+            duration, given = float(duration), list(given)
+        except (TypeError, ValueError, OverflowError):
+            raise ValueError(f"shifts[{at}] is not a (duration, [barrier, ...]) pair") from None
+        if not duration >= 0:
+            raise ValueError(f"shifts[{at}] lasts {duration}; a duration is 0 or more")
+        if durations and durations[-1] == math.inf:
+            raise ValueError(f"shifts[{at}] follows an endless shift; only the last may be endless")
+        k = k or len(given)
+        if len(given) != k or not k:
+            raise ValueError(
+                f"shifts[{at}] has {len(given)} barriers; give every shift the same number, "
+                "at least one"
+            )
+        for j, barrier in enumerate(given):
+            name = f"shifts[{at}] barriers[{j}]"
+            cameras = _arrays.indices(name, barrier, 2**31 - 1)
+            if cameras.ndim != 1:
+                raise ValueError(f"{name} is not a list of cameras; write (duration, [[0, 1, 2]])")
+            barriers.append(cameras)
+        durations.append(duration)
+    offsets = np.cumsum([0, *map(len, barriers)], dtype=np.int64)
+    return (np.array(durations), offsets, np.concatenate([_NOBODY, *barriers])), k or 1
