@@ -1,0 +1,35 @@
+"""Writing a file whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """A scratch path with the same suffix, which replaces `path` if the block succeeds."""
+    given = Path(path)
+    if given.is_dir():
+        raise ValueError(f"{given} is a folder; give a file name")
+    if given.exists() and not given.is_file():
+        yield given  # a pipe or a device cannot be replaced
+        return
+    final = given.resolve()
+    if not final.parent.is_dir():
+        raise ValueError(f"{given}: the folder {given.parent} does not exist; create it first")
+    scratch = final.with_name(f".camfence-{os.urandom(6).hex()}{given.suffix}")
+    try:
+        yield scratch
+        if final.exists():
+            shutil.copymode(final, scratch)
+        scratch.replace(final)
+    except OSError as error:
+        if error.filename == str(scratch):
+            error.filename = str(given)
+        raise
+    finally:
+        scratch.unlink(missing_ok=True)
