@@ -1,0 +1,152 @@
+#include "camfence/graph.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+
+namespace camfence {
+namespace {
+
+using detail::Buffer;
+using detail::prefetch;
+
+constexpr std::size_t kBlock = 1 << 20;  // indices between polls
+
+template <class Int>
+void check_indices(const char* name, Span<Int> indices, Index count) {
+  for (std::size_t i = 0; i < indices.size(); ++i) {
+    if (indices[i] < 0 || indices[i] >= count) {
+      throw std::invalid_argument(std::string(name) + "[" + std::to_string(i) + "] is " +
+                                  std::to_string(indices[i]) + ", but there are " +
+                                  std::to_string(count) + " cameras");
+    }
+  }
+}
+
+}  // namespace
+
+Graph::Graph(Index count, Span<std::int32_t> edges, Span<Index> start, Span<Index> end,
+             const Control& control) {
+  build(count, edges, start, end, control);
+}
+
+Graph::Graph(Index count, Span<std::int64_t> edges, Span<Index> start, Span<Index> end,
+             const Control& control) {
+  build(count, edges, start, end, control);
+}
+
+template <class Int>
+void Graph::build(Index count, Span<Int> edges, Span<Index> start, Span<Index> end,
+                  const Control& control) {
+  if (count < 0 || count > (1 << 30)) throw std::invalid_argument("count is not within 0 to 2^30");
+  if (edges.size() % 2 != 0) throw std::invalid_argument("edges does not hold whole pairs");
+  if (edges.size() > UINT32_MAX) throw std::length_error("a graph holds fewer than 2^31 links");
+  check_indices("start", start, count);
+  check_indices("end", end, count);
+
+  const Int* pairs = edges.begin();
+  const std::size_t size = edges.size();
+  Buffer<std::uint32_t> first(count + 2, 0);
+  std::uint32_t* const degree = first.data() + 2;
+  for (std::size_t block = 0; block < size; block += kBlock) {
+    control.poll();
+    for (std::size_t i = block, stop = std::min(size, block + kBlock); i < stop; ++i) {
+      const auto camera = static_cast<std::uint64_t>(pairs[i]);
+      if (camera >= static_cast<std::uint64_t>(count)) check_indices("edges", edges, count);
+      ++degree[camera];
+    }
+  }
+  for (Index camera = 0; camera < count; ++camera) degree[camera] += degree[camera - 1];
+
+  // Each cursor ends where the next row begins, which leaves `first` holding the rows' offsets.
+  adjacency_.resize(size);
+  Index* const adjacency = adjacency_.data();
+  std::uint32_t* const cursor = first.data() + 1;
+  constexpr std::size_t kAhead = 48;
+  for (std::size_t block = 0; block < size; block += kBlock) {
+    control.poll();
+    for (std::size_t i = block, stop = std::min(size, block + kBlock); i < stop; i += 2) {
+      if (i + kAhead < size) {
+        prefetch(adjacency + cursor[pairs[i + kAhead]]);
+        prefetch(adjacency + cursor[pairs[i + kAhead + 1]]);
+      }
+      const Int a = pairs[i], b = pairs[i + 1];
+      adjacency[cursor[a]++] = static_cast<Index>(b);
+      adjacency[cursor[b]++] = static_cast<Index>(a);
+    }
+  }
+
+  renumber(first, end, control);
+  at_start_.assign(count, 0);
+  for (const Index camera : start) {
+    const Index rank = rank_[camera];
+    if (rank < connected_ && !at_start(rank)) start_.push_back(rank);
+    at_start_[rank] = 1;
+  }
+}
+
+// Rows stay where they are and are rewritten in ranks, less their self-loops.
+void Graph::renumber(const Buffer<std::uint32_t>& first, Span<Index> end, const Control& control) {
+  const auto count = static_cast<Index>(first.size() - 2);
+  rank_.assign(count, kNone);
+  camera_.resize(count);
+  depth_.resize(count);
+  rows_.resize(count);
+  Index* const rank = rank_.data();
+  Index* const camera = camera_.data();
+  Index ranked = 0;
+  const auto enlist = [&](Index next) {
+    camera[ranked] = next;
+    rows_[ranked] = {first[next], first[next + 1] - first[next]};
+    return rank[next] = ranked++;
+  };
+  for (const Index next : end) {
+    if (rank[next] == kNone) enlist(next);
+  }
+  end_count_ = ranked;
+  connected_ = count;
+
+  Index depth = 0, level_end = ranked, unranked = 0;
+  for (Index at = 0; at < count; ++at) {
+    if (at % 4096 == 0) control.poll();
+    if (at == ranked) {
+      connected_ = std::min(connected_, at);
+      while (rank[unranked] != kNone) ++unranked;
+      enlist(unranked);
+    }
+    if (at == level_end) ++depth, level_end = ranked;
+    depth_[at] = depth;
+    if (at + 6 < ranked) {
+      const Row ahead = rows_[at + 6];
+      for (std::uint32_t i = 0; i < std::min(ahead.size + 15, 128U); i += 16) {
+        prefetch(adjacency_.data() + ahead.first + std::min(i, ahead.size));
+      }
+    }
+    Index* const row = adjacency_.data() + rows_[at].first;
+    Index* kept = row;
+    for (const Index* next = row, *stop = row + rows_[at].size; next < stop; ++next) {
+      const Index known = rank[*next];
+      *kept = known == kNone ? enlist(*next) : known;
+      kept += known != at;
+    }
+    rows_[at].size = static_cast<std::uint32_t>(kept - row);
+  }
+}
+
+std::vector<Index> Graph::edges(const Control& control) const {
+  std::vector<Index> pairs, above;
+  pairs.reserve(adjacency_.size());
+  for (Index a = 0; a < size(); ++a) {
+    if (a % 1024 == 0) control.poll();
+    above.clear();
+    for (const Index next : neighbours(rank_[a])) {
+      if (camera_[next] > a) above.push_back(camera_[next]);
+    }
+    std::sort(above.begin(), above.end());
+    above.erase(std::unique(above.begin(), above.end()), above.end());
+    for (const Index b : above) pairs.insert(pairs.end(), {a, b});
+  }
+  return pairs;
+}
+
+}  // namespace camfence

@@ -1,0 +1,41 @@
+// The part of a preflow that reaches the end, as an acyclic flow, and its splitting into shifts.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "flow.hpp"
+
+namespace camfence {
+
+// Arcs point against the flow: from kRoot to the cameras at the end, and on to those at the start,
+// which have one arc each, to kTip. Flow is conserved at every node between.
+struct Support {
+  static constexpr Index kRoot = 0, kTip = 1;
+
+  struct Arc {
+    Amount amount;
+    Index to;
+  };
+
+  // Takes O(cameras + arcs) time, plus the length of each cycle that it cancels.
+  Support(const Flow& flow, const Control& control);
+
+  Index size() const { return static_cast<Index>(rank.size()); }
+
+  std::vector<Index> rank;   // each node's camera
+  std::vector<Index> first;  // node u has arcs[first[u]] up to arcs[first[u + 1]], widest first
+  std::vector<Arc> arcs;
+};
+
+// Receives one shift: its amount, and its paths as ranks from end to start.
+using TakeShift = std::function<void(Amount, const std::vector<std::vector<Index>>&)>;
+
+// Takes shifts of k disjoint paths out of a support that carries k * span, at most `span` through
+// any camera, until the span left is at most `until`, and returns what is left. Both properties
+// then hold again. Wide shifts go first: only arcs above a threshold are used, and the threshold
+// falls when they no longer suffice.
+Amount peel(Support& support, int k, Amount span, Amount until, const TakeShift& take,
+            const Control& control);
+
+}  // namespace camfence
