@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "camfence/coverage.hpp"
+#include "camfence/schedule.hpp"
 #include "camfence/site.hpp"
 #include "camfence/types.hpp"
 
@@ -41,6 +42,11 @@ py::array_t<T> to_array(std::vector<T, Allocator>&& values) {
 inline py::tuple to_tuple(Shifts&& shifts) {
   return py::make_tuple(to_array(std::move(shifts.durations)), to_array(std::move(shifts.offsets)),
                         to_array(std::move(shifts.cameras)));
+}
+
+inline py::tuple to_tuple(Schedule&& schedule) {
+  return py::make_tuple(to_tuple(std::move(schedule.shifts)), schedule.lifetime,
+                        to_array(std::move(schedule.bottleneck)));
 }
 
 inline py::tuple to_tuple(Coverage&& coverage) {
