@@ -1,0 +1,1 @@
+"""Checking schedules with geometry of its own: nothing here uses the methods or the core."""

@@ -1,0 +1,91 @@
+"""Finding the lists of cameras that are no barrier."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+from scipy.sparse import csr_array
+
+from camfence._arrays import Indices
+from camfence._host import Progress
+from camfence.verification.chains import pair_keys, proven
+from camfence.verification.footprints import TOUCH, Footprints, areas
+from camfence.verification.ground import Ground, components
+
+if TYPE_CHECKING:
+    from camfence.coverage.graph import Graph
+    from camfence.coverage.network import Network
+
+Gaps = Iterator[tuple[int, str]]
+"""The place of each list that is no barrier, and why."""
+
+
+def gaps_on_site(network: Network, barriers: Sequence[Indices], progress: Progress | None) -> Gaps:
+    footprints = Footprints(network)
+    doubtful = np.flatnonzero(~proven(footprints, barriers, progress)).tolist()
+    if not doubtful:
+        return
+    used = np.zeros(len(network.cameras), dtype=bool)
+    for at in doubtful:
+        used[barriers[at]] = True
+    ground = Ground(footprints, np.flatnonzero(used))
+    for at in doubtful:
+        if progress:
+            progress("checking barriers", at, len(barriers))
+        if ground.survey(barriers[at]).crossing.any():
+            yield at, "an intruder can cross unseen" + _where(network, footprints, barriers[at])
+
+
+def gaps_in_graph(graph: Graph, barriers: Sequence[Indices], progress: Progress | None) -> Gaps:
+    count = len(graph.lifetimes)
+    first, second = graph.edges.T
+    links = np.append(np.sort(pair_keys(first, second)), np.iinfo(np.int64).max)
+    at_start, at_end = np.zeros((2, count), dtype=bool)
+    at_start[graph.start] = at_end[graph.end] = True
+    neighbours = None
+    for at, cameras in enumerate(barriers):
+        if progress:
+            progress("checking barriers", at, len(barriers))
+        if not at_start[cameras].any():
+            yield at, "none of its cameras touches the start"
+        elif not at_end[cameras].any():
+            yield at, "none of its cameras touches the end"
+        else:
+            steps = pair_keys(cameras[:-1], cameras[1:])
+            if (links[np.searchsorted(links, steps)] == steps).all():
+                continue
+            if neighbours is None:
+                neighbours = csr_array((np.ones(len(first)), (first, second)), shape=(count, count))
+            label = components(len(cameras), *neighbours[cameras][:, cameras].nonzero())
+            if not np.isin(label[at_start[cameras]], label[at_end[cameras]]).any():
+                yield at, "its links do not lead from the start to the end"
+
+
+def _where(network: Network, footprints: Footprints, cameras: Indices) -> str:
+    """Name a gap: the shortest step out of the pieces that hang together with the start."""
+    pieces, owner = areas(footprints.clipped(cameras))
+    if not len(pieces):
+        return ", since none of its cameras sees the site"
+    names = [*(f"camera {name!r}" for name in network.cameras.id[cameras[owner]])]
+    names += ["the start", "the end"]
+    shapes = np.append(pieces, np.array(footprints.ends, dtype=object))
+    label = components(len(shapes), *shapely.STRtree(shapes).query(shapes, "dwithin", TOUCH))
+    joined = label == label[len(pieces) if footprints.ends else 0]
+    if joined.all():
+        return ", since its footprints do not close round the ring"
+    inside, outside = np.flatnonzero(joined), np.flatnonzero(~joined)
+    nearest = shapely.STRtree(shapes[inside])
+    # Boxes give a cheap lower bound on each distance, which leaves few to measure exactly.
+    boxes = shapely.STRtree(shapely.envelope(shapes[inside]))
+    bound = boxes.query_nearest(shapely.envelope(shapes[outside]), None, True, False, False)[1]
+    outside = outside[np.argsort(bound, kind="stable")[:50]]
+    (other, one), apart = nearest.query_nearest(shapes[outside], return_distance=True)
+    best = np.argmin(apart)
+    one, other = inside[one[best]], outside[other[best]]
+    x, y = shapely.get_coordinates(shapely.shortest_line(shapes[one], shapes[other])).mean(axis=0)
+    if names[one] == names[other]:
+        return f"; the footprint of {names[one]} is broken near ({x:.1f}, {y:.1f})"
+    return f"; there is a gap between {names[one]} and {names[other]}, near ({x:.1f}, {y:.1f})"

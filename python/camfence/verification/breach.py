@@ -1,0 +1,200 @@
+"""Following an intruder who waits.
+
+In each shift the intruder holds every region that touches the entry, or that overlaps one held in
+the shift before. At a change both shifts are awake, so they wait on ground that neither sees.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from camfence._arrays import Floats, Mask, frozen
+from camfence._host import Progress
+from camfence._stored import Stored
+from camfence.verification.footprints import Footprints, areas
+from camfence.verification.ground import Ground, Survey
+from camfence.verification.sectors import Ints, Shapes
+from camfence.verification.walks import walk
+
+if TYPE_CHECKING:
+    from camfence.coverage.network import Network
+    from camfence.scheduling.plan import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Leg(Stored):
+    """When shift number `shift` starts, at `time`, the intruder walks `route` and waits at its end.
+
+    A route of one point is a shift spent standing still.
+    """
+
+    shift: int
+    time: float
+    route: Floats
+
+    def __repr__(self) -> str:
+        way = " to ".join(map(_place, self.route[[0, -1]][: len(self.route)]))
+        return f"<Leg: shift {self.shift}, at time {self.time:g}, {way}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Breach(Stored):
+    """A timed route from entry to exit that is never seen: one leg to a shift."""
+
+    legs: tuple[Leg, ...]
+
+    @property
+    def time(self) -> float:
+        """When the intruder reaches the exit."""
+        return self.legs[-1].time
+
+    @property
+    def route(self) -> Floats:
+        """The whole way, as (x, y) points."""
+        later = [leg.route[1:] for leg in self.legs[1:]]
+        return frozen(np.vstack([self.legs[0].route, *later]))
+
+    @property
+    def waits(self) -> Floats:
+        """Where the intruder stands at each change of shift, as (x, y) points."""
+        return frozen(np.array([leg.route[-1] for leg in self.legs[:-1]]).reshape(-1, 2))
+
+    def __str__(self) -> str:
+        first, last = self.legs[0], self.legs[-1]
+        moves = [leg for leg in self.legs[1:] if len(leg.route) > 1 or leg is last]
+        waits = [f"waits at {_place(leg.route[0])} until time {leg.time:g}, " for leg in moves]
+        if len(waits) > 3:
+            waits[1:-1] = [f"moves {len(waits) - 2} times more, "]
+        return (
+            f"an intruder enters at {_place(first.route[0])} in shift {first.shift}, "
+            f"{''.join(waits)}and leaves at {_place(last.route[-1])} in shift {last.shift}"
+        )
+
+    def __repr__(self) -> str:
+        return f"<Breach: {self}>"
+
+
+@dataclass(frozen=True)
+class _Trail:
+    """A region that was reached, and the region of the shift before that it was reached from."""
+
+    shift: int
+    region: int
+    before: _Trail | None
+
+
+@dataclass(frozen=True)
+class Advance:
+    """How far the intruder may have come in one shift."""
+
+    shift: int
+    survey: Survey
+    reached: Mask
+    trails: dict[int, _Trail]
+    """For each region that was reached by waiting."""
+
+    def trail(self, region: int) -> _Trail:
+        return self.trails.get(region) or _Trail(self.shift, region, None)
+
+
+class Pursuit:
+    """The intruder's advance through a schedule."""
+
+    def __init__(self, network: Network, plan: Schedule) -> None:
+        self._plan, self._count = plan, len(network.cameras)
+        self.footprints = Footprints(network)
+        used = np.zeros(self._count, dtype=bool)
+        for shift in range(len(plan.shifts)):
+            used[self.awake(shift)] = True
+        self._ground = Ground(self.footprints, np.flatnonzero(used))
+
+    def awake(self, shift: int) -> Ints:
+        """The cameras of a shift, without those that do not exist."""
+        cameras = np.concatenate(self._plan.shifts[shift].barriers)
+        return cameras[(cameras >= 0) & (cameras < self._count)]
+
+    def advances(self) -> Iterator[Advance]:
+        """One for each shift that lasts: a shift of no duration is never awake."""
+        last = None
+        for index, shift in enumerate(self._plan.shifts):
+            if shift.duration > 0:
+                last = _advance(last, index, self._ground.survey(self.awake(index)))
+                yield last
+
+    def breach(self, progress: Progress | None = None) -> Breach | None:
+        found, total = None, len(self._plan.shifts)
+        for now in self.advances():
+            if progress:
+                progress("seeking a breach", now.shift, total)
+            out = now.survey.region[now.reached & now.survey.at_exit].tolist()
+            if out:
+                direct = [region for region in out if region not in now.trails]
+                found = self._retrace(now.trail((direct or out)[0]), now.survey)
+                break
+        if progress:
+            progress("seeking a breach", total, total)
+        return found
+
+    def _retrace(self, last: _Trail, survey: Survey) -> Breach:
+        """Walk the trail backwards. Past surveys are made again, since they are too big to keep."""
+        legs: list[Leg] = []
+        trail: _Trail | None = last
+        goal = None
+        while trail:
+            cells, source, earlier = survey.region == trail.region, None, survey
+            if trail.before:
+                earlier = self._ground.survey(self.awake(trail.before.shift))
+                held = earlier.cells[earlier.region == trail.before.region]
+                source = _hideout(held, survey.cells[cells], goal)
+            if source is not None and source is goal:
+                route = source[None]
+            else:
+                route = walk(self.footprints, survey, cells, source, goal)
+            legs.append(Leg(trail.shift, self._plan.shifts[trail.shift].start, frozen(route)))
+            trail, survey, goal = trail.before, earlier, source
+        return Breach(tuple(legs[::-1]))
+
+
+def _advance(last: Advance | None, shift: int, survey: Survey) -> Advance:
+    reached = survey.spread(survey.at_entry)
+    trails: dict[int, _Trail] = {}
+    if last is not None:
+        old = last.survey
+        _, stays, stayed = np.intersect1d(survey.serial, old.serial, True, return_indices=True)
+        fresh, gone = ~reached, last.reached.copy()
+        fresh[stays] = gone[stayed] = False
+        held = last.reached[stayed] & ~reached[stays]
+        into, out_of = shapely.STRtree(old.cells[gone]).query(survey.cells[fresh], "intersects")
+        now = survey.region[np.concatenate([stays[held], np.flatnonzero(fresh)[into]])]
+        then = old.region[np.concatenate([stayed[held], np.flatnonzero(gone)[out_of]])]
+        for region, before in sorted(set(zip(now.tolist(), then.tolist(), strict=True))):
+            # Coming straight from the entry makes for the shortest story.
+            if region not in trails or before not in last.trails:
+                trails[region] = _Trail(shift, region, last.trail(before))
+        reached |= np.isin(survey.region, now)
+    return Advance(shift, survey, reached, trails)
+
+
+def _hideout(before: Shapes, after: Shapes, later: Floats | None) -> Floats:
+    """A roomy spot in cells of two shifts: the `later` one, if it will do already."""
+    if later is not None and shapely.contains_xy(before, *later).any():
+        return later
+    first, second = shapely.STRtree(after).query(before, "intersects")[:, :200]
+    shared = shapely.intersection(before[first], after[second])
+    parts = areas(shared)[0]
+    if not len(parts):
+        return shapely.get_coordinates(shared)[0].copy()  # type: ignore[no-any-return]
+    best = parts[np.argmax(shapely.area(parts) / shapely.length(parts))]
+    circle = shapely.maximum_inscribed_circle(best, 0.05 * best.area / best.length + 1e-4)
+    spot: Floats = shapely.get_coordinates(circle)[0]
+    return spot
+
+
+def _place(point: Floats) -> str:
+    x, y = np.round(point, 1) + 0.0
+    return f"({x:.1f}, {y:.1f})"

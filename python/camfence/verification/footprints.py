@@ -1,0 +1,142 @@
+"""A network's footprints and sides as shapely geometries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
+
+from camfence import _arrays
+from camfence._arrays import Floats
+from camfence.model.sites import Strip
+from camfence.verification import sectors
+from camfence.verification.sectors import SAG, Ints, Shapes
+from camfence.verification.sight import Sight
+
+if TYPE_CHECKING:
+    from camfence.coverage.network import Network
+
+TOUCH = 1e-5
+"""Clipping moves a vertex off a side by rounding; this close, it is still on the side."""
+OUTWARDS = np.array([-1.0, -1.0, 1.0, 1.0])
+"""Added to west, south, east and north, this grows a box."""
+_KEPT_VERTICES = 8_000_000
+
+
+class Footprints:
+    """Footprints, made when they are asked for and kept within a memory budget.
+
+    It holds prepared geometries, which threads cannot share: each call makes its own.
+    """
+
+    def __init__(self, network: Network, sag: float = SAG) -> None:
+        site, cameras = network.site, network.cameras
+        self.site: shapely.Polygon = shapely.transform(site.polygon, lambda xy: xy)
+        self.ends: tuple[BaseGeometry, ...] = ()
+        side: type[shapely.LineString] = shapely.LinearRing
+        if isinstance(site, Strip):
+            side = shapely.LineString
+            self.ends = side(site.start), side(site.end)
+        self.entry, self.exit = side(site.entry), side(site.exit)
+        shapely.prepare([self.site, self.entry, self.exit])
+
+        self.rough = network.terrain is not None
+        """Whether footprints need sight lines, which makes them slow."""
+        self._sight, pad = None, 0.0
+        if network.terrain is None:
+            near, far = sectors.radii(cameras, network.target)
+        else:
+            self._sight = Sight(network, shapely.union_all(self.ends) if self.ends else None)
+            near, far = np.zeros(len(cameras)), cameras.range
+            pad = 1.5 * (network.resolution or 0)  # half a square, and one step to an end
+        west, south, east, north = site.bounds
+        x, y = cameras.x, cameras.y
+        # An arc beyond the whole site changes nothing, and a long one has many vertices.
+        across = np.hypot(np.maximum(x - west, east - x), np.maximum(y - south, north - y))
+        far = np.minimum(far, across + 1 + pad)
+        heading, half = np.radians(cameras.heading % 360), np.radians(cameras.fov / 2)
+        self._table, self._sag = np.column_stack([x, y, heading, half, near, far]), sag
+        self.positions = self._table[:, :2]
+        self.reach = far + pad + 0.01
+        """No part of a footprint is further than this from its camera."""
+        boxes = sectors.boxes(x, y, heading, half, far) + pad * OUTWARDS
+        self.boxes: Floats = np.clip(boxes, [west, south] * 2, [east, north] * 2)
+        """West, south, east and north of the part of the site that a camera may see."""
+        self.useful = (near <= far) & (self.boxes[:, :2] < self.boxes[:, 2:]).all(axis=1)
+        """False where a camera surely sees nothing of the site."""
+        self._kept = np.full(len(cameras), None)
+        self._vertices = 0
+
+    def whole(self, indices: Ints) -> Shapes:
+        """Footprints that may overhang the site."""
+        shapes: Shapes = self._kept[indices]
+        missing = shapely.is_missing(shapes)
+        if missing.any():
+            new, place = np.unique(indices[missing], return_inverse=True)
+            made, useful = np.full(len(new), shapely.Polygon()), self.useful[new]
+            if self._sight is None:
+                made[useful] = sectors.polygons(self._table[new[useful]], self._sag)
+            else:
+                made[useful] = self._sight.polygons(new[useful], self.boxes[new[useful]])
+            if self._vertices > _KEPT_VERTICES:
+                self._kept[:], self._vertices = None, 0
+            self._vertices += int(shapely.get_num_coordinates(made).sum())
+            self._kept[new], shapes[missing] = made, made[place]
+        return shapes
+
+    def clipped(self, indices: Ints) -> Shapes:
+        """Footprints clipped to the site: polygons, multipolygons or empty."""
+        shapes = self.whole(indices)
+        over = np.flatnonzero(self.useful[indices] & ~shapely.contains_properly(self.site, shapes))
+        for group in neighbourhoods(self.positions[indices[over]], 256):
+            # Clipping takes time in the site's vertices, so the far ones are dropped first.
+            boxes = self.boxes[indices[over[group]]]
+            around = shapely.box(*boxes[:, :2].min(axis=0) - 1, *boxes[:, 2:].max(axis=0) + 1)
+            nearby = merged(self.site.intersection(around))
+            shapes[over[group]] = shapely.intersection(shapes[over[group]], nearby)
+        for at in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), (3, 6))):
+            shapes[at] = merged(shapes[at])
+        return shapes
+
+    def within(self, indices: Ints, box: ArrayLike) -> Ints:
+        """Those of the cameras that may see into a box."""
+        limits, boxes = np.asarray(box), self.boxes[indices]
+        meets = ((boxes[:, :2] <= limits[2:]) & (boxes[:, 2:] >= limits[:2])).all(axis=1)
+        return np.compress(meets & self.useful[indices], indices)
+
+
+def clipped_footprints(network: Network, indices: ArrayLike) -> Shapes:
+    """The cameras' footprints within the site: polygons, multipolygons, or empty for the blind."""
+    chosen = _arrays.indices("indices", indices, len(network.cameras)).ravel()
+    footprints = Footprints(network)
+    batches = np.array_split(chosen, len(chosen) // 20_000 + 1)
+    return np.concatenate([footprints.clipped(batch) for batch in batches])
+
+
+def areas(shapes: Shapes | BaseGeometry) -> tuple[Shapes, Ints]:
+    """The polygons in some results of clipping, and which result each is from."""
+    parts, source = shapely.get_parts(shapes, return_index=True)
+    solid = shapely.area(parts) > 0
+    return parts[solid], source[solid]
+
+
+def merged(shapes: Shapes | BaseGeometry) -> shapely.MultiPolygon:
+    """The polygons in some shapes that do not overlap, as one."""
+    return shapely.MultiPolygon(list(areas(shapes)[0]))
+
+
+def neighbourhoods(points: Floats, size: int) -> Iterator[Ints]:
+    """The points' indices, in groups of at most `size` that lie together."""
+    stack = [np.arange(len(points))] if len(points) else []
+    while stack:
+        group = stack.pop()
+        if len(group) <= size:
+            yield group
+            continue
+        here, half = points[group], len(group) // 2
+        order = np.argpartition(here[:, np.argmax(np.ptp(here, axis=0))], half)
+        stack += [group[order[half:]], group[order[:half]]]

@@ -1,0 +1,167 @@
+"""The ground that no awake camera sees, tile by tile.
+
+A *cell* is a connected part of one tile that is unseen. Tiles overlap a little, so that cells on
+either side of a border overlap too, whatever the rounding. A *region* is a set of cells joined in
+that way: an intruder anywhere in it can walk to all of it. When cameras wake or sleep, only the
+tiles that they see into are worked out again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from shapely.geometry.base import BaseGeometry
+
+from camfence._arrays import Mask
+from camfence.verification.footprints import OUTWARDS, TOUCH, Footprints, areas, merged
+from camfence.verification.sectors import Ints, Shapes
+
+_OVERLAP = 0.01
+_FEW_CAMERAS = 24
+_TILE_REACHES = 8
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The cells that one set of awake cameras leaves, in order of tile."""
+
+    cells: Shapes
+    serial: Ints
+    """A cell keeps its number for as long as its tile is unchanged."""
+    at_entry: Mask
+    at_exit: Mask
+    joins: Ints
+    """Pairs of cells that overlap."""
+    region: Ints
+
+    def spread(self, cells: Mask) -> Mask:
+        """The cells in the same regions as these."""
+        held = np.zeros(len(cells), dtype=bool)
+        held[self.region[cells]] = True
+        return held[self.region]
+
+    @property
+    def crossing(self) -> Mask:
+        """The cells of regions that run from entry to exit."""
+        return self.spread(self.at_entry) & self.spread(self.at_exit)
+
+
+class Ground:
+    """Surveys a site for any awake subset of some cameras."""
+
+    def __init__(self, footprints: Footprints, cameras: Ints) -> None:
+        self._footprints = footprints
+        self.tiles, self.members = _tile(footprints, cameras[footprints.useful[cameras]])
+        """Each tile's part of the site, and the cameras that may see into it."""
+        self.borders = shapely.STRtree(self.tiles).query(self.tiles, predicate="intersects").T
+        """Pairs of tiles that overlap, both ways round; each tile is paired with itself."""
+        self._member = np.concatenate(self.members)
+        self._member_of = np.repeat(np.arange(len(self.tiles)), [len(m) for m in self.members])
+        self._awake = np.zeros(len(footprints.useful), dtype=bool)
+        self._known = np.zeros(len(self.tiles), dtype=bool)
+        none, no = np.empty(0, dtype=np.int64), np.empty(0, dtype=bool)
+        self._last = Survey(np.empty(0, dtype=object), none, no, no, none.reshape(0, 2), none)
+        self._tile_of: Ints = none
+        self._made = 0
+
+    def survey(
+        self,
+        cameras: Ints,
+        tiles: Ints | None = None,
+        tick: Callable[[int, int], None] | None = None,
+    ) -> Survey:
+        """The cells with these cameras awake: everywhere, or in `tiles` and those already known."""
+        awake = np.zeros_like(self._awake)
+        awake[cameras] = True
+        known = self._known.copy()
+        known[self._member_of[(awake != self._awake)[self._member]]] = False
+        wanted = np.flatnonzero(~known) if tiles is None else tiles[~known[tiles]]
+        unseen = np.empty(len(wanted), dtype=object)
+        for at, tile in enumerate(wanted):
+            if tick:
+                tick(at, len(wanted))
+            members = self.members[tile]
+            unseen[at] = _subtract(
+                self.tiles[tile], self._footprints.whole(members[awake[members]])
+            )
+        new, source = areas(unseen)
+
+        last, kept = self._last, known[self._tile_of]
+        count = int(kept.sum())
+        cells = np.concatenate([last.cells[kept], new])
+        tile_of = np.concatenate([self._tile_of[kept], wanted[source]])
+        first, second = shapely.STRtree(cells).query(new)
+        first += count
+        apart = (second < first) & (tile_of[first] != tile_of[second])
+        pairs = np.column_stack([first, second])[apart]
+        shapely.prepare(new)
+        pairs = pairs[shapely.intersects(cells[pairs[:, 0]], cells[pairs[:, 1]])]
+        shapely.destroy_prepared(new)
+        old_pairs = (np.cumsum(kept) - 1)[last.joins[kept[last.joins].all(axis=1)]]
+
+        # In order of tile, regions are numbered alike however the survey was arrived at.
+        order = np.argsort(tile_of, kind="stable")
+        joins = np.argsort(order)[np.vstack([old_pairs, pairs])]
+        entry, exit = self._footprints.entry, self._footprints.exit
+        self._last = Survey(
+            cells[order],
+            np.concatenate([last.serial[kept], self._made + np.arange(len(new))])[order],
+            np.concatenate([last.at_entry[kept], shapely.dwithin(entry, new, TOUCH)])[order],
+            np.concatenate([last.at_exit[kept], shapely.dwithin(exit, new, TOUCH)])[order],
+            joins,
+            components(len(cells), joins[:, 0], joins[:, 1]),
+        )
+        known[wanted] = True
+        self._awake, self._known, self._tile_of = awake, known, tile_of[order]
+        self._made += len(new)
+        return self._last
+
+
+def components(count: int, first: Ints, second: Ints) -> Ints:
+    """A label for each of `count` nodes, equal where pairs join them."""
+    pairs = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    return connected_components(pairs.tocsr(), directed=False)[1]
+
+
+def _subtract(tile: BaseGeometry, shapes: Shapes) -> BaseGeometry:
+    # In a crowd a few footprints cover most of the tile, and most of the others then miss the rest.
+    size = 32
+    while len(shapes):
+        tile = shapely.difference(tile, shapely.union_all(shapes[:size]))
+        shapes, size = shapes[size:], 2 * size
+        if len(shapes):
+            shapely.prepare(tile)
+            shapes = shapes[shapely.intersects(tile, shapes)]
+    return tile
+
+
+def _tile(footprints: Footprints, cameras: Ints) -> tuple[Shapes, list[Ints]]:
+    """Halve the site until each part holds few cameras or is a few footprints wide."""
+    side = max(_TILE_REACHES * np.median(footprints.reach[cameras]), 1) if len(cameras) else 0
+    tiles, members = [], []
+    stack: list[tuple[BaseGeometry, Ints]] = [(footprints.site, cameras)]
+    while stack:
+        part, near = stack.pop()
+        box = np.array(part.bounds)
+        near = footprints.within(near, box)
+        axis = int(np.argmax(box[2:] - box[:2]))
+        reaching = footprints.boxes[near]
+        # Halving does not thin out the cameras that see right across a part.
+        local = (reaching[:, axis] > box[axis]) | (reaching[:, axis + 2] < box[axis + 2])
+        if np.count_nonzero(local) <= _FEW_CAMERAS or box[axis + 2] - box[axis] <= side:
+            tiles.append(part)
+            members.append(near)
+            continue
+        middle = (box[axis] + box[axis + 2]) / 2
+        for edge, at in ((axis, middle - _OVERLAP), (axis + 2, middle + _OVERLAP)):
+            half = box + OUTWARDS
+            half[edge] = at
+            inside = merged(part.intersection(shapely.box(*half)))
+            if not inside.is_empty:
+                stack.append((inside, near))
+    return np.array(tiles, dtype=object), members

@@ -1,0 +1,172 @@
+"""`verify` and its report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from camfence._arrays import Floats, Indices
+from camfence._host import Progress
+from camfence._stored import Frozen
+from camfence.coverage.network import Network
+from camfence.scheduling.plan import Schedule
+from camfence.verification.barriers import gaps_in_graph, gaps_on_site
+from camfence.verification.breach import Breach, Pursuit
+
+if TYPE_CHECKING:
+    from camfence.coverage.graph import Graph
+
+_LISTED = 50
+"""The most problems of one kind in a report."""
+_ROUNDING = 1e-12
+"""The share of a lifetime by which rounding in the durations may overdraw it."""
+
+_Name = Callable[[int], str]
+
+
+class Report(Frozen):
+    """What `verify` found."""
+
+    problems: tuple[str, ...]
+    """One sentence for each fault. Shifts are numbered from 0, as in `plan.shifts`."""
+    _pending: tuple[Network, Schedule, Progress | None] | None
+    _breach: Breach | None
+
+    def __init__(self) -> None:
+        raise TypeError("get a Report from camfence.verify")
+
+    @property
+    def ok(self) -> bool:
+        """Whether every shift holds k disjoint barriers and every battery lasts."""
+        return not self.problems
+
+    @property
+    def breach(self) -> Breach | None:
+        """The first way across for an intruder who waits. None if there is none, or for a Graph.
+
+        It is sought when first read, and reports to the `progress` that `verify` was given.
+        """
+        if pending := self._pending:
+            network, plan, progress = pending
+            vars(self).update(_breach=Pursuit(network, plan).breach(progress), _pending=None)
+        return self._breach
+
+    def _state(self) -> dict[str, Any]:
+        # A callback belongs to its process, and often cannot be pickled.
+        pending = self._pending
+        return {**vars(self), "_pending": pending and (*pending[:2], None)}
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        if self.problems:
+            more = f" (and {len(self.problems) - 1} more)" if len(self.problems) > 1 else ""
+            return f"<Report: not ok, {self.problems[0]}{more}>"
+        breach = f", breached at time {self._breach.time:g}" if self._breach else ""
+        return f"<Report: ok{breach}>"
+
+
+def verify(network: Network | Graph, plan: Schedule, *, progress: Progress | None = None) -> Report:
+    """Check a schedule, ours or one made elsewhere, with geometry that the planner does not use.
+
+    Footprints that come within 0.6 mm of each other meet; a gap of 3 mm is a gap.
+    """
+    if not isinstance(network, Network) and not hasattr(network, "edges"):
+        raise TypeError(f"verify takes a Network or a Graph first, not a {type(network).__name__}")
+    if not isinstance(plan, Schedule):
+        raise TypeError(
+            f"plan is a {type(plan).__name__}; give a Schedule, as from Schedule.from_shifts"
+        )
+    lifetimes = network.cameras.lifetime if isinstance(network, Network) else network.lifetimes
+
+    def name(camera: int) -> str:
+        return f"camera {network.cameras.id[camera] if isinstance(network, Network) else camera!r}"
+
+    listed = [barrier for shift in plan.shifts for barrier in shift.barriers]
+    barriers = [_existing(barrier, len(lifetimes)) for barrier in listed]
+    if isinstance(network, Network):
+        gaps = gaps_on_site(network, barriers, progress)
+    else:
+        gaps = gaps_in_graph(network, barriers, progress)
+    kinds = (
+        _strangers(plan, listed, barriers, len(lifetimes)),
+        (f"{_title(plan, at)} is no barrier: {why}" for at, why in gaps),
+        _shared(plan, barriers, len(lifetimes), name),
+        _overdrawn(plan, barriers, lifetimes, name),
+    )
+    report = Report.__new__(Report)
+    vars(report).update(
+        problems=tuple(chain.from_iterable(map(_first_few, kinds))),
+        _pending=(network, plan, progress) if isinstance(network, Network) else None,
+        _breach=None,
+    )
+    if progress:
+        progress("checking barriers", len(barriers), len(barriers))
+    return report
+
+
+def _first_few(problems: Iterator[str]) -> Iterator[str]:
+    yield from islice(problems, _LISTED)
+    if next(problems, None):
+        yield f"there are more problems like the last {_LISTED}"
+
+
+def _title(plan: Schedule, barrier: int) -> str:
+    shift, nth = divmod(barrier, plan.k)
+    return f"shift {shift}" if plan.k == 1 else f"list {nth} of shift {shift}"
+
+
+def _existing(cameras: Indices, count: int) -> Indices:
+    known = (cameras >= 0) & (cameras < count)
+    return cameras if known.all() else cameras[known]
+
+
+def _strangers(
+    plan: Schedule, listed: list[Indices], barriers: list[Indices], count: int
+) -> Iterator[str]:
+    for at, (given, kept) in enumerate(zip(listed, barriers, strict=True)):
+        if given is not kept:
+            stranger = np.setdiff1d(given, kept)[0]
+            yield f"{_title(plan, at)} names camera index {stranger}, but there are {count} cameras"
+
+
+def _shared(plan: Schedule, barriers: list[Indices], count: int, name: _Name) -> Iterator[str]:
+    last = np.full(count, -1)
+    for at, cameras in enumerate(barriers if plan.k > 1 else ()):
+        shift, nth = divmod(at, plan.k)
+        for camera in np.unique(cameras[last[cameras] >= at - nth]).tolist():
+            yield (
+                f"shift {shift} has {name(camera)} in barriers {last[camera] % plan.k} and {nth}, "
+                "which must share no camera"
+            )
+        last[cameras] = at
+
+
+def _overdrawn(
+    plan: Schedule, barriers: list[Indices], lifetimes: Floats, name: _Name
+) -> Iterator[str]:
+    # Extended precision, where there is any, keeps the rounding of long sums out of the verdict.
+    spent = np.zeros(len(lifetimes), dtype=np.longdouble)
+    slack = _ROUNDING + len(plan.shifts) * np.finfo(np.longdouble).eps
+    flat_in = np.full(len(lifetimes), -1)
+    for at, shift in enumerate(plan.shifts):
+        if not shift.duration >= 0:
+            yield f"shift {at} lasts {shift.duration}, but a duration is 0 or more"
+            continue
+        awake = np.concatenate(barriers[at * plan.k : (at + 1) * plan.k])
+        spent[awake] += shift.duration  # a camera that is listed twice pays once
+        flat = awake[spent[awake] / (1 + slack) > lifetimes[awake]]
+        flat_in[flat[flat_in[flat] < 0]] = at
+    over = np.flatnonzero(flat_in >= 0)
+    for camera in over[np.argsort(flat_in[over], kind="stable")].tolist():
+        total = float(spent[camera])
+        awake_for = "ever" if total == math.inf else f"{total:.15g}"
+        yield (
+            f"{name(camera)} runs out in shift {flat_in[camera]}: it is awake for {awake_for}, "
+            f"but its lifetime is {lifetimes[camera]:.15g}"
+        )

@@ -1,0 +1,161 @@
+"""Footprints on terrain: the squares round the lattice points that a camera sees.
+
+A sight line is tested exactly. Between two lines of cell centres the bilinear ground under it is
+a parabola, which three samples fix.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from camfence._arrays import Floats, Mask
+from camfence.verification.sectors import MARGIN, Ints, Shapes
+
+if TYPE_CHECKING:
+    from camfence.coverage.network import Network
+
+_SLACK = 1e-6
+"""Metres by which a limit may be missed, so that rounding never hides what is rightly claimed."""
+_BATCH = 20_000
+"""Sight lines followed together: enough to keep numpy busy, few enough to stay in cache."""
+
+
+class Sight:
+    """What the cameras of a network on terrain see."""
+
+    def __init__(self, network: Network, ends: BaseGeometry | None) -> None:
+        assert network.terrain is not None
+        assert network.resolution is not None
+        self._network, self._terrain, self._ends = network, network.terrain, ends
+        self._step = network.resolution
+
+    def polygons(self, indices: Ints, boxes: Floats) -> Shapes:
+        shapes = np.empty(len(indices), dtype=object)
+        waiting: list[tuple[int, Ints, Floats]] = []
+        count = 0
+        for at, (camera, box) in enumerate(zip(indices, boxes, strict=True)):
+            points, lines = self._in_view(camera, box)
+            waiting.append((at, points, lines))
+            count += len(points)
+            if count < _BATCH and at < len(indices) - 1:
+                continue
+            lines = np.hstack([item[2] for item in waiting])
+            batches = np.array_split(lines, count // _BATCH or 1, axis=1)
+            clear = np.concatenate([self._clear(batch) for batch in batches])
+            for slot, points, _ in waiting:
+                shapes[slot] = self._squares(points[clear[: len(points)]])
+                clear = clear[len(points) :]
+            waiting, count = [], 0
+        return shapes
+
+    def _cells(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Column and row, whole at cell centres."""
+        (west, _, _, north), (dx, dy) = self._terrain.bounds, self._terrain.cell_size
+        return (x - west) / dx - 0.5, (north - y) / dy - 0.5
+
+    def _ground(self, u: Floats, v: Floats) -> Floats:
+        z = self._terrain.elevation
+        rows, columns = z.shape
+        u, v = np.clip(u, 0, columns - 1), np.clip(v, 0, rows - 1)
+        # On a line of centres the next line has no weight, and must not spread its lack of data.
+        left, top = (u + 1e-8).astype(np.intp), (v + 1e-8).astype(np.intp)
+        u -= left
+        v -= top
+        right, down = u > 1e-8, (v > 1e-8) * columns
+        flat, at = z.ravel(), top * columns + left
+        upper, lower = flat[at], flat[at + down]
+        upper += u * (flat[at + right] - upper)
+        lower += u * (flat[at + down + right] - lower)
+        height: Floats = upper + v * (lower - upper)
+        return height
+
+    def _in_view(self, camera: int, box: Floats) -> tuple[Ints, Floats]:
+        """The lattice points within range, fov and angles, and the sight lines to them."""
+        cameras, target, step = self._network.cameras, self._network.target, self._step
+        x, y = cameras.x[camera : camera + 1], cameras.y[camera : camera + 1]
+        limits = np.add(np.reshape(self._terrain.bounds, (2, 2)), [[-_SLACK], [_SLACK]])
+        eye = np.concatenate([x, y])
+        if (eye < limits[0]).any() or (eye > limits[1]).any():
+            return np.empty((0, 2), dtype=np.int64), np.empty((6, 0))
+        low = np.ceil(np.maximum(box[:2] - step, limits[0]) / step).astype(np.int64)
+        high = np.floor(np.minimum(box[2:] + step, limits[1]) / step).astype(np.int64)
+        i, j = (a.ravel() for a in np.meshgrid(*map(np.arange, low, high + 1)))
+        east, north = i * step - x, j * step - y
+        distance = np.hypot(east, north)
+        heading, half = np.radians([cameras.heading[camera] % 360, cameras.fov[camera] / 2])
+        ahead = east * np.sin(heading) + north * np.cos(heading)
+        aside = np.abs(east * np.cos(heading) - north * np.sin(heading))
+        near = distance <= cameras.range[camera] + _SLACK
+        near &= (np.arctan2(aside, ahead) - half) * distance <= _SLACK
+        i, j, distance = i[near], j[near], distance[near]
+
+        u, v = self._cells(i * step, j * step)
+        u0, v0 = self._cells(x, y)
+        lens = self._ground(u0, v0) + cameras.height[camera]
+        crown = self._ground(u, v) + target.height
+        chin = crown - target.face
+        lowest, highest = np.radians([cameras.min_angle[camera], cameras.max_angle[camera]])
+        good = (lens - crown) * np.cos(lowest) >= distance * np.sin(lowest) - _SLACK
+        good &= (lens - chin) * np.cos(highest) <= distance * np.sin(highest) + _SLACK
+        lines = np.array(np.broadcast_arrays(u0, v0, lens, u - u0, v - v0, chin - lens))
+        return np.column_stack([i, j])[good], lines[:, good]
+
+    def _clear(self, lines: Floats) -> Mask:
+        """Which lines, each a column of u, v, z and their changes, stay above ground with data."""
+        clear = np.zeros(lines.shape[1], dtype=bool)
+        which = np.arange(len(clear))
+        stride = 1 / np.maximum(np.abs(lines[3:5]), 1e-300)
+        crossing = stride * np.where(lines[3:5] > 0, -lines[:2] % 1, lines[:2] % 1)
+        crossing[lines[3:5] == 0] = 2
+        t, before = np.zeros(len(clear)), lines[2] - self._ground(lines[0], lines[1])
+        while len(which):
+            u, v, z, du, dv, dz = lines
+            stop = np.minimum(np.minimum(crossing[0], crossing[1]), 1)
+            middle, after = (
+                z + at * dz - self._ground(u + at * du, v + at * dv)
+                for at in ((t + stop) / 2, stop)
+            )
+            curve = 2 * (before + after) - 4 * middle
+            slope = after - before - curve
+            dips = (slope < 0) & (-slope < 2 * curve) & (4 * curve * (before + _SLACK) < slope**2)
+            good = (after >= -_SLACK) & (middle >= -_SLACK) & ~dips
+            clear[which[good & (stop == 1)]] = True
+            crossing += stride * (crossing <= stop)
+            t, before = stop, after
+            going = good & (stop < 1)
+            if not going.all():
+                keep = np.flatnonzero(going)
+                which, t, before = which[keep], t[keep], before[keep]
+                lines, stride, crossing = (a.take(keep, axis=1) for a in (lines, stride, crossing))
+        return clear
+
+    def _squares(self, points: Ints) -> BaseGeometry:
+        if not len(points):
+            return shapely.Polygon()
+        points = np.vstack([points, self._past_ends(points)])
+        corner = points.min(axis=0)
+        i, j = (points - corner).T
+        seen = np.zeros((j.max() + 1, i.max() + 3), dtype=np.int8)
+        seen[j, i + 1] = 1
+        edge = np.diff(seen, axis=1)
+        (row, first), (_, past) = np.nonzero(edge > 0), np.nonzero(edge < 0)
+        runs = shapely.MultiPolygon(list(shapely.box(first, row, past, row + 1)))
+        # One buffer both joins the runs and grows them, so squares that share a corner overlap.
+        joined = runs.buffer(MARGIN / self._step, join_style="mitre")
+        return shapely.transform(joined, lambda xy: (xy + corner - 0.5) * self._step)
+
+    def _past_ends(self, points: Ints) -> Ints:
+        """Points of the site one step short of an end reach it: these are the points beyond."""
+        step = self._step
+        around = shapely.box(*(points.min(axis=0) - 2) * step, *(points.max(axis=0) + 2) * step)
+        if self._ends is None or not self._ends.intersects(around):
+            return points[:0]
+        near = points[shapely.dwithin(self._ends, shapely.points(points * step), step + _SLACK)]
+        near = near[shapely.intersects_xy(self._network.site.polygon, near * step)]
+        beyond: Ints = np.add(near[:, None], [(1, 0), (-1, 0), (0, 1), (0, -1)]).reshape(-1, 2)
+        edges = shapely.linestrings(np.stack([np.repeat(near, 4, axis=0), beyond], axis=1) * step)
+        return beyond[shapely.dwithin(self._ends, edges, _SLACK)]

@@ -1,0 +1,55 @@
+"""The way across a site that has no barrier."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from camfence._arrays import Floats, frozen
+from camfence._host import Progress
+from camfence.verification.footprints import Footprints
+from camfence.verification.ground import Ground
+from camfence.verification.walks import walk
+
+if TYPE_CHECKING:
+    from camfence.coverage.network import Network
+
+_FIRST_CAMERAS = 4_000
+"""The search starts with the tiles that hold about this many cameras."""
+
+
+def unseen_route(network: Network, *, progress: Progress | None = None) -> Floats | None:
+    """(x, y) points from entry to exit that no camera with a lifetime above 0 sees, or None.
+
+    The route takes the widest gap and keeps to its middle. Among many thousands of cameras it is
+    sought where they are fewest, and a wider gap may lie elsewhere.
+    """
+    if not hasattr(network, "site"):
+        raise TypeError(f"a route needs a Network, with its site; got a {type(network).__name__}")
+    footprints = Footprints(network)
+    awake = np.flatnonzero(network.cameras.lifetime > 0)
+    ground = Ground(footprints, awake)
+    crowd = np.array([len(members) for members in ground.members])
+    order = np.argsort(crowd / shapely.area(ground.tiles), kind="stable")
+    # A gap may straddle a border, so each tile brings its neighbours.
+    rank = np.full(len(order), len(order))
+    np.minimum.at(rank, ground.borders[:, 0], np.argsort(order)[ground.borders[:, 1]])
+    order = np.argsort(rank, kind="stable")
+    load, budget, done = np.cumsum(crowd[order]), _FIRST_CAMERAS, 0
+
+    def tick(before: int, at: int, _: int) -> None:
+        if progress:
+            progress("seeking an unseen route", before + at, len(order))
+
+    route = None
+    while route is None and done < len(order):
+        count = int(np.searchsorted(load, budget)) + 1
+        survey = ground.survey(awake, order[:count], partial(tick, done))
+        if survey.crossing.any():
+            route = frozen(walk(footprints, survey, survey.crossing, None, None))
+        budget, done = 2 * budget, count
+    tick(len(order), 0, 0)
+    return route
