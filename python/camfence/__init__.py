@@ -14,7 +14,11 @@ from camfence.model.terrain import Terrain
 from camfence.scheduling.plan import Event, Schedule, Shift
 
 if TYPE_CHECKING:
-    pass
+    from camfence.plotting.animation import animate
+    from camfence.plotting.figure import plot
+    from camfence.plotting.relief import plot_3d
+    from camfence.verification.report import verify
+    from camfence.verification.unseen import unseen_route
 
 __version__ = "0.1.0"
 
@@ -28,11 +32,22 @@ __all__ = [
     "Strip",
     "Target",
     "Terrain",
+    "animate",
+    "plot",
+    "plot_3d",
     "set_threads",
+    "unseen_route",
+    "verify",
 ]
 
 # These modules load on first use, which keeps the import light.
-_LAZY: dict[str, str] = {}
+_LAZY: dict[str, str] = {
+    "animate": "plotting.animation",
+    "plot": "plotting.figure",
+    "plot_3d": "plotting.relief",
+    "unseen_route": "verification.unseen",
+    "verify": "verification.report",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,207 @@
+"""`plot`: a map of the site above a timeline of the shifts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from numpy.typing import ArrayLike
+
+from camfence._arrays import Floats
+from camfence._host import Progress
+from camfence.coverage.network import Network
+from camfence.model.polylines import polyline
+from camfence.plotting import layers, style
+from camfence.plotting import timeline as bars
+from camfence.plotting.view import View, check, chosen_shifts
+from camfence.scheduling.plan import Schedule
+from camfence.verification.breach import Breach
+from camfence.verification.unseen import unseen_route
+
+_WIDTH = 10.0
+"""Inches."""
+
+
+@dataclass(frozen=True)
+class _Story:
+    """What a picture tells, beyond the network."""
+
+    plan: Schedule | None
+    shifts: Sequence[int]
+    """Those whose footprints are coloured."""
+    breach: Breach | None
+    route: Floats | None
+
+    @property
+    def few_shifts(self) -> bool:
+        """Whether each shift can have a colour of its own."""
+        return bool(self.plan and self.plan.k == 1 and len(self.plan.shifts) <= len(style.BARRIERS))
+
+    def colour(self, shift: int, nth: int) -> str:
+        if self.few_shifts:
+            return style.colour(shift)
+        if len(self.shifts) > 1:
+            return style.colour(self.shifts.index(shift)) if shift in self.shifts else style.MUTED
+        return style.colour(nth)
+
+
+def plot(
+    network: Network,
+    plan: Schedule | None = None,
+    *,
+    shift: int | None = None,
+    breach: Breach | None = None,
+    route: ArrayLike | None = None,
+    window: ArrayLike | None = None,
+    ax: Axes | None = None,
+    timeline: Axes | None = None,
+    progress: Progress | None = None,
+) -> Figure:
+    """Draw a network and its schedule, and return the figure.
+
+    The footprints of one `shift` are coloured: by default the first, or the two between which a
+    `breach` (from `verify`) slips. `route` is a way across to draw; for a plan without shifts
+    it is `unseen_route(network)`. `window` is (west, south, east, north). Without one, a large
+    site gets an overview and a close-up of the route, the breach or the bottleneck.
+
+    The map goes on `ax` and the shifts on `timeline`. Given neither, it makes a pyplot figure.
+    """
+    check(network, plan)
+    shifts = chosen_shifts(plan, shift)
+    if breach is not None:
+        if not isinstance(breach, Breach):
+            raise TypeError(f"breach is {breach!r}; give verify(network, plan).breach")
+        if plan is None or breach.legs[-1].shift >= len(plan.shifts):
+            raise ValueError("the breach is of another plan; give the plan that was verified")
+        if shift is None:
+            shifts = [leg.shift for leg in breach.legs[-2:]]
+    if timeline is not None and plan is None:
+        raise ValueError("a timeline shows the shifts of a plan; give the plan too")
+    view = View(network, window, progress)
+    if route is None and plan is not None and not plan.shifts:
+        route = unseen_route(network, progress=progress)
+    story = _Story(plan, shifts, breach, None if route is None else polyline("route", route))
+
+    if ax is None and timeline is None:
+        whole = view
+        if window is None and (close := view.close_up(_focus(view, story))) is not None:
+            view = View(network, close, progress)
+        overview, ax, timeline = _page(whole, view, story)
+        if overview:
+            _overview(overview, whole, view.window, story)
+    if ax is not None:
+        _map(ax, view, story)
+    if timeline is not None and plan is not None:
+        strong = range(len(plan.shifts)) if story.few_shifts else shifts
+        bars.draw(timeline, plan, story.colour, strong, breach.time if breach else None)
+    if progress:
+        progress("drawing", 1, 1)
+    figure = cast(Axes, ax or timeline).figure
+    return figure.figure
+
+
+def _focus(view: View, story: _Story) -> Floats:
+    if story.breach:
+        return story.breach.waits[-1:] if len(story.breach.waits) else story.breach.route
+    if story.route is not None:
+        return story.route
+    if story.plan and len(story.plan.bottleneck):
+        return view.footprints.positions[story.plan.bottleneck]
+    return view.network.site.entry[:1]
+
+
+def _page(whole: View, view: View, story: _Story) -> tuple[Axes | None, Axes, Axes | None]:
+    """A new figure's overview, map and timeline."""
+    import matplotlib.pyplot as plt
+
+    def height(shown: View, most: float) -> float:
+        return float(np.clip((_WIDTH - 0.9) * shown.size[1] / shown.size[0], 1.0, most))
+
+    heights = {"overview": height(whole, 4.0)} if view is not whole else {}
+    heights["map"] = height(view, 4.5 if heights else 6.5)
+    if story.plan and story.plan.shifts:
+        heights["timeline"] = 0.9
+    size = _WIDTH, sum(heights.values()) + 0.6 * len(heights) + 0.7
+    figure = plt.figure(figsize=size, dpi=130, layout="constrained")
+    column = figure.subplots(len(heights), squeeze=False, height_ratios=[*heights.values()])[:, 0]
+    axes = dict(zip(heights, column, strict=True))
+    for name, ax in axes.items():
+        ax.set_label(name)
+    figure.suptitle(_title(view.network, story), x=0.01, ha="left", fontsize=12, color=style.INK)
+    return axes.get("overview"), axes["map"], axes.get("timeline")
+
+
+def _title(network: Network, story: _Story) -> str:
+    plan, cameras = story.plan, style.counted(len(network.cameras), "camera")
+    if plan is None:
+        return cameras
+    if not plan.shifts:
+        if story.route is not None:
+            return f"No barrier among {cameras}: an intruder can cross unseen"
+        return f"No shift of {style.counted(plan.k, 'barrier')} among {cameras}"
+    title = f"Lifetime {style.number(plan.lifetime)} from {cameras}"
+    title += f", in {style.counted(len(plan.shifts), 'shift')}"
+    title += f" of {plan.k} barriers" if plan.k > 1 else ""
+    if story.breach:
+        return f"{title}; breached at time {style.number(story.breach.time)}"
+    return f"{title}; breach-free" if plan.breach_free else title
+
+
+def _map(ax: Axes, view: View, story: _Story) -> None:
+    layers.site(ax, view)
+    layers.side_names(ax, view)
+    layers.cameras(ax, view)
+    if plan := story.plan:
+        for shift in story.shifts:
+            for nth, barrier in enumerate(plan.shifts[shift].barriers):
+                which = f", barrier {nth}" if plan.k > 1 and len(story.shifts) == 1 else ""
+                label = f"awake in shift {shift}{which}" if which or not nth else "_"
+                layers.awake(ax, view, barrier, story.colour(shift, nth), label)
+        if not story.breach:
+            if not view.is_crowded:
+                _barriers(ax, view, plan, story)
+            layers.bottleneck(ax, view, plan.bottleneck)
+    if story.route is not None:
+        layers.route(ax, story.route, "unseen route")
+    if story.breach:
+        layers.breach(ax, story.breach)
+    layers.legend(ax, columns=max(2, int(ax.get_window_extent().width / ax.figure.dpi / 1.25)))
+
+
+def _barriers(ax: Axes, view: View, plan: Schedule, story: _Story) -> None:
+    if story.few_shifts:
+        for at, shift in enumerate(plan.shifts):
+            line = {"color": style.colour(at), "linewidth": 1.8, "zorder": 5}
+            layers.spines(ax, view, shift.barriers, **line)
+        if plan.shifts:
+            ax.plot([], [], color=style.INK, label="barrier, in its shift's colour")
+    elif len(plan.shifts) > 1:
+        every = [barrier for shift in plan.shifts for barrier in shift.barriers]
+        faint = {"color": style.INK, "linewidth": 0.4, "alpha": 0.3, "zorder": 2}
+        layers.spines(ax, view, every, label="barriers of all shifts", **faint)
+
+
+def _overview(ax: Axes, view: View, window: Floats, story: _Story) -> None:
+    """The whole site, with the close-up marked."""
+    to_scale = bool(view.size.max() < 12 * view.size.min())
+    layers.site(ax, view, to_scale=to_scale)
+    layers.cameras(ax, view, footprints=False)
+    if story.plan and not story.breach:
+        layers.bottleneck(ax, view, story.plan.bottleneck, names=False)
+    for way in (story.route, story.breach.route if story.breach else None):
+        if way is not None:
+            ax.plot(*way.T, color=style.INTRUDER, zorder=8)
+    # The frame is never too small to find.
+    middle = shapely.get_coordinates(shapely.box(*window).centroid)[0]
+    size = np.maximum(window[2:] - window[:2], view.size * (0.04 if to_scale else 0.01))
+    frame = Rectangle(tuple(middle - size / 2), *size, fill=False, clip_on=False, zorder=9)
+    frame.set(edgecolor=style.colour(0), linewidth=1.5)
+    ax.add_artist(frame)
+    scale = "" if to_scale else ", not to scale"
+    ax.set_title(f"The whole site{scale}. The frame is enlarged below.", loc="left", fontsize=9)

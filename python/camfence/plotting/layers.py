@@ -1,0 +1,217 @@
+"""The layers of a map. Each is labelled for the legend."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Rectangle
+from matplotlib.transforms import Affine2D
+
+from camfence._arrays import Floats
+from camfence.plotting import style
+from camfence.plotting.view import MOST_FOOTPRINTS, View, hillshade
+from camfence.verification.breach import Breach
+from camfence.verification.footprints import TOUCH
+from camfence.verification.sectors import Ints
+
+_MOST_NAMES = 8
+
+
+def site(ax: Axes, view: View, *, to_scale: bool = True) -> None:
+    """The axes, the ground and the sides."""
+    west, south, east, north = view.window
+    outline = np.array([view.footprints.site])
+    if view.network.terrain is None:
+        style.fill(ax, outline, facecolor=style.SITE, edgecolor="none", zorder=0)
+    else:
+        shade = hillshade(*view.ground(900))
+        greys = colormaps["gray"].with_extremes(bad="#f3dede")
+        box = (west, east, south, north)
+        ax.imshow(shade, cmap=greys, vmin=-0.5, vmax=1, extent=box, zorder=0, gid="hillshade")
+        if np.isnan(shade).any():
+            key(ax, "no elevation data", facecolor=greys.get_bad())
+    style.fill(ax, outline, facecolor="none", edgecolor=style.INK, linewidth=0.9, zorder=4)
+    ax.set(xlim=(west, east), ylim=(south, north), aspect="equal" if to_scale else "auto")
+    style.plain_axes(ax)
+    ax.set_xlabel("x (m)", fontsize=8, color=style.MUTED)
+    ax.set_ylabel("y (m)", fontsize=8, color=style.MUTED)
+
+
+def side_names(ax: Axes, view: View) -> None:
+    footprints = view.footprints
+    sides = (footprints.entry, footprints.exit, *footprints.ends)
+    for name, side in zip(("entry", "exit", "start", "end"), sides, strict=False):
+        parts = shapely.get_parts(shapely.clip_by_rect(side, *view.window))
+        if not len(parts):
+            continue
+        line = parts[np.argmax(shapely.length(parts))]
+        # A close-up has its subject in the middle, so the long sides are named further along.
+        share = 0.5 if name in ("start", "end") else 0.85
+        stops = shapely.line_interpolate_point(
+            line, np.add(share, [-0.01, 0, 0.01]), normalized=True
+        )
+        before, middle, after = shapely.get_coordinates(stops)
+        along = (after - before) / np.hypot(*(after - before))
+        along *= -1 if along[0] < -1e-9 else 1
+        out = np.array([-along[1], along[0]])
+        out *= -1 if shapely.contains_xy(footprints.site, *(middle + 0.005 * out)) else 1
+        ax.annotate(
+            name,
+            tuple(middle),
+            tuple(8 * out),
+            textcoords="offset points",
+            rotation=np.degrees(np.arctan2(along[1], along[0])),
+            ha="center",
+            va="center",
+            fontsize=9,
+            color=style.INK,
+            path_effects=style.halo(),
+            zorder=9,
+        )
+
+
+def cameras(ax: Axes, view: View, *, footprints: bool = True) -> None:
+    """Every camera, and its footprint unless there are too many."""
+    count = len(view.cameras)
+    if footprints and count and not view.is_crowded:
+        shapes = view.shapes(view.cameras)
+        # However deep the footprints lie, together they stay pale.
+        ground = view.footprints.site.intersection(shapely.box(*view.window)).area
+        depth = max(shapely.area(shapes).sum() / max(ground, 1e-9), 1)
+        tint = "#3d8f8f" if view.footprints.rough else style.FOOTPRINT
+        face, edge = to_rgba(tint, max(0.28 / depth, 0.012)), to_rgba(tint, 0.6 / depth**0.6)
+        style.fill(ax, shapes, facecolor=face, edgecolor=edge, linewidth=0.4, gid="footprints")
+        key(ax, "footprint", facecolor=to_rgba(tint, 0.3), edgecolor=tint)
+    x, y = view.footprints.positions.T
+    west, south, east, north = view.window
+    inside = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
+    size = float(np.clip(40 / np.sqrt(len(inside) + 1), 0.7, 4.5))
+    many = len(inside) > MOST_FOOTPRINTS
+    tone = to_rgba(style.MUTED, float(np.clip(30_000 / (len(inside) + 1), 0.03, 1)))
+    dots: dict[str, Any] = {"mew": 0, "color": tone, "rasterized": many, "gid": "cameras"}
+    ax.plot(x[inside], y[inside], "o", ms=size, zorder=2.5, **dots)
+    ax.plot([], [], "o", ms=4, mew=0, color=style.MUTED, label="camera")
+
+
+def awake(ax: Axes, view: View, barrier: Ints, colour: str, label: str) -> None:
+    """A barrier's footprints and cameras."""
+    shown = view.shown(barrier)
+    look: dict[str, Any] = {"facecolor": to_rgba(colour, 0.3), "edgecolor": colour}
+    if len(shown) <= MOST_FOOTPRINTS:
+        style.fill(ax, view.shapes(shown), linewidth=0.7, zorder=3, gid="awake", **look)
+    x, y = view.footprints.positions[shown].T
+    size = 5 if len(shown) < 100 else 2
+    ax.plot(x, y, "o", ms=size, color=colour, mec="white", mew=size / 8, zorder=6)
+    key(ax, label, **look)
+
+
+def spines(ax: Axes, view: View, barriers: Sequence[Ints], **look: Any) -> None:
+    """Lines that join the footprints which meet, in each barrier's order, and join the ends."""
+    visible = np.zeros(len(view.network.cameras), dtype=bool)
+    visible[view.cameras] = True
+    ends = view.footprints.ends
+    found, used = [np.empty((0, 2), dtype=np.int64)], np.zeros_like(visible)
+    for barrier in barriers:
+        at = np.flatnonzero(visible[barrier])
+        used[barrier[at]] = True
+        at = at[at < len(barrier) - 1] if ends else at
+        pairs = np.column_stack([barrier[at], barrier[(at + 1) % max(len(barrier), 1)]])
+        found.append(pairs[visible[pairs[:, 1]]])
+    members = np.flatnonzero(used)
+    shapes = view.shapes(members)
+    pairs = np.searchsorted(members, np.unique(np.sort(np.vstack(found), axis=1), axis=0))
+    pairs = pairs[shapely.intersects(shapes[pairs[:, 0]], shapes[pairs[:, 1]])]
+    solid = ~shapely.is_empty(shapes)
+    middle = np.zeros((len(members), 2))
+    middle[solid] = shapely.get_coordinates(shapely.centroid(shapes[solid]))
+    lines = list(middle[pairs])
+    for end in ends:
+        touch = shapely.dwithin(shapes, end, TOUCH)
+        contacts = shapely.centroid(shapely.intersection(shapely.buffer(shapes[touch], 0.01), end))
+        lines += list(np.stack([middle[touch], shapely.get_coordinates(contacts)], axis=1))
+    ax.add_collection(LineCollection(lines, capstyle="round", gid="barriers", **look), False)
+
+
+def bottleneck(ax: Axes, view: View, members: Ints, *, names: bool = True) -> None:
+    if not len(members):
+        return
+    shown = view.shown(members)
+    x, y = view.footprints.positions[shown].T
+    size = 7 if len(shown) <= 30 else 4.5
+    label = f"bottleneck ({style.counted(len(members), 'camera')})"
+    look: dict[str, Any] = {"color": style.BOTTLENECK, "mec": style.INK, "mew": 0.7}
+    ax.plot(x, y, "D", ms=size, zorder=7, label=label, gid="bottleneck", **look)
+    if not names or len(shown) > _MOST_NAMES:
+        return
+    taken: list[Floats] = []
+    for camera in shown.tolist():
+        at = view.footprints.positions[camera]
+        # A name that would lie on another is left out.
+        if all(
+            (np.abs(at - other) > view.size.max() * np.array([0.1, 0.018])).any() for other in taken
+        ):
+            taken.append(at)
+            name = "".join(c if c.isprintable() else " " for c in view.network.cameras.id[camera])
+            _note(ax, name if len(name) <= 24 else f"{name[:23]}…", at, style.INK, 7)
+
+
+def route(ax: Axes, points: Floats, label: str) -> None:
+    look: dict[str, Any] = {"color": style.INTRUDER, "zorder": 8}
+    ax.plot(*points.T, lw=2, path_effects=style.halo(4), label=label, gid="route", **look)
+    ax.plot(*points[0], "o", ms=5, **look)
+    east, north = points[-1] - points[max(len(points) - 2, 0)]
+    turn = Affine2D().rotate(np.arctan2(north, east))
+    head = turn.transform(np.array([(1, 0), (-1, 0.7), (-0.5, 0), (-1, -0.7), (1, 0)]))
+    ax.plot(*points[-1], marker=head, ms=11, **look)
+
+
+def breach(ax: Axes, found: Breach) -> None:
+    route(ax, found.route, "breach")
+    moves = [leg for leg in found.legs[1:] if len(leg.route) > 1 or leg is found.legs[-1]]
+    for leg in moves:
+        ax.plot(*leg.route[0], "o", ms=8, mfc="white", mec=style.INTRUDER, mew=2, zorder=8.5)
+        if len(moves) <= 3 or leg is moves[-1]:
+            _note(ax, f"waits until {style.number(leg.time)}", leg.route[0], style.INTRUDER, 9)
+
+
+def key(ax: Axes, label: str, **look: Any) -> None:
+    """An entry for the legend."""
+    ax.add_artist(Rectangle((np.nan, np.nan), 0, 0, label=label, in_layout=False, **look))
+
+
+def legend(ax: Axes, *, columns: int = 5) -> None:
+    handles, labels = ax.get_legend_handles_labels()
+    ax.legend(
+        handles,
+        labels,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=columns,
+        frameon=False,
+        fontsize=8,
+        borderaxespad=0.1,
+        columnspacing=1.4,
+        handlelength=1.5,
+    )
+
+
+def _note(ax: Axes, text: str, at: Floats, colour: str, size: float) -> None:
+    ax.annotate(
+        text,
+        (at[0], at[1]),
+        (7, 4),
+        textcoords="offset points",
+        fontsize=size,
+        color=colour,
+        path_effects=style.halo(),
+        parse_math=False,
+        usetex=False,
+        zorder=9,
+    )

@@ -1,0 +1,87 @@
+"""Shifts along an axis of time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.ticker import MaxNLocator
+
+from camfence._arrays import Floats
+from camfence.plotting import style
+from camfence.scheduling.plan import Schedule
+
+HEADROOM = 1.35
+"""The axis is this many times as high as the highest bar."""
+
+
+def spans(plan: Schedule) -> tuple[Floats, Floats]:
+    """Where each shift's bar starts and stops. An endless one takes a quarter of the axis."""
+    starts = plan._starts
+    stops = starts + plan._durations
+    return starts, np.where(np.isfinite(stops), stops, starts[-1] * 4 / 3 or 1)
+
+
+def draw(
+    ax: Axes,
+    plan: Schedule,
+    colour: Callable[[int, int], str],
+    strong: Sequence[int],
+    breached_at: float | None = None,
+) -> None:
+    """A bar for each shift, as high as its cameras are many, with a block for each barrier."""
+    style.plain_axes(ax)
+    ax.set_xlabel("time", fontsize=8, color=style.MUTED)
+    ax.set_ylabel("cameras\nawake", fontsize=8, color=style.MUTED)
+    ax.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+    count = len(plan.shifts)
+    if not count:
+        return
+    starts, stops = spans(plan)
+    sizes = np.diff(plan._offsets).reshape(count, plan.k)
+    high = sizes.cumsum(axis=1).ravel()
+    low, left, right = high - sizes.ravel(), starts.repeat(plan.k), stops.repeat(plan.k)
+    corners = np.array([(left, low), (right, low), (right, high), (left, high)]).transpose(2, 0, 1)
+    faces = [
+        to_rgba(colour(shift, nth), 0.85 if shift in strong else 0.4)
+        for shift in range(count)
+        for nth in range(plan.k)
+    ]
+    rim = 0.6 if count <= 300 else 0
+    bars = PolyCollection(
+        list(corners), facecolors=faces, edgecolors="white", linewidths=rim, gid="shifts"
+    )
+    bars.set_antialiased(bool(rim))
+    ax.add_collection(bars)
+    end, top = stops[-1] or 1, max(high.max(), 1)
+    ax.set(xlim=(0, end), ylim=(0, HEADROOM * top))
+    for shift in range(count) if count <= 12 else ():
+        if stops[shift] - starts[shift] > 0.07 * end:
+            endless = ", endless" if plan._durations[shift] == np.inf else ""
+            at = (starts[shift] + stops[shift]) / 2, sizes[shift].sum() + 0.04 * top
+            ax.text(*at, f"shift {shift}{endless}", ha="center", va="bottom", fontsize=8)
+    if plan.lifetime == np.inf:
+        ax.set_xticks([tick for tick in ax.get_xticks() if 0 <= tick <= starts[-1]])
+        ax.plot(1, 0, ">", color=style.MUTED, transform=ax.transAxes, clip_on=False)
+    elif not plan.is_optimal and plan.upper_bound < 10 * plan.lifetime:
+        ax.set_xlim(0, 1.01 * plan.upper_bound)
+        _mark(ax, plan.upper_bound, "upper bound", style.MUTED)
+    if breached_at is not None:
+        _mark(ax, breached_at, "breach", style.INTRUDER)
+
+
+def _mark(ax: Axes, time: float, text: str, colour: str) -> None:
+    ax.axvline(time, color=colour, linewidth=1.2, linestyle="--", clip_on=False)
+    ax.text(
+        time,
+        1.02,
+        text,
+        transform=ax.get_xaxis_transform(),
+        ha="right" if time > 0.9 * ax.get_xlim()[1] else "center",
+        va="bottom",
+        fontsize=8,
+        color=colour,
+    )

@@ -1,0 +1,144 @@
+"""The part of a network that a picture shows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from matplotlib.colors import LightSource
+from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
+
+from camfence import _arrays
+from camfence._arrays import Floats
+from camfence._host import Progress
+from camfence.coverage.network import Network
+from camfence.scheduling.plan import Schedule
+from camfence.verification.footprints import OUTWARDS, Footprints
+from camfence.verification.sectors import Ints, Shapes
+
+MOST_FOOTPRINTS = 5_000
+"""More footprints than this are a blur, and only the cameras are drawn."""
+_CLOSE_UP = 1_000
+"""The most cameras in a close-up."""
+_SMALLEST = 60
+"""A site more than this many footprints across needs a close-up."""
+
+
+class View:
+    """A window on a network: the whole site, unless one is given."""
+
+    def __init__(
+        self, network: Network, window: ArrayLike | None = None, progress: Progress | None = None
+    ) -> None:
+        self.network, self._progress = network, progress
+        reach = float(np.median(network.cameras.range)) if len(network.cameras) else 1.0
+        self.footprints = Footprints(network, sag=max(reach / 1_500, 0.001))
+        self.window = self._whole() if window is None else _window(window)
+        """West, south, east and north."""
+        self.cameras = self.footprints.within(np.arange(len(network.cameras)), self.window)
+        """Those that may see into the window."""
+        self._shapes: dict[int, BaseGeometry] = {}
+
+    @property
+    def size(self) -> Floats:
+        return self.window[2:] - self.window[:2]
+
+    @property
+    def is_crowded(self) -> bool:
+        return len(self.cameras) > MOST_FOOTPRINTS
+
+    def _whole(self) -> Floats:
+        """The site with a margin, and the cameras that stand just outside and look in."""
+        site = np.reshape(self.network.site.bounds, (2, 2))
+        size = site[1] - site[0]
+        posts = self.footprints.positions[self.footprints.useful]
+        posts = posts[(np.abs(posts - site.mean(axis=0)) <= size / 2 + size.max() / 4).all(axis=1)]
+        points = np.vstack([site, posts])
+        margin = min(0.04 * size.max(), 0.4 * size.min())
+        return np.concatenate([points.min(axis=0) - margin, points.max(axis=0) + margin])
+
+    def close_up(self, focus: Floats) -> Floats | None:
+        """A window round some points in which footprints can be told apart, if this is not one."""
+        if not len(self.cameras):
+            return None
+        reach = float(np.median(self.footprints.reach[self.cameras]))
+        if not self.is_crowded and self.size.max() <= _SMALLEST * reach:
+            return None
+        middle = (focus.min(axis=0) + focus.max(axis=0)) / 2
+        middle = focus[np.argmin(np.hypot(*(focus - middle).T))]
+        half = 15 * reach * np.array([1, 0.55])
+        while True:
+            site = self.footprints.site.intersection(shapely.box(*middle - half, *middle + half))
+            box = np.array([*middle - half, *middle + half] if site.is_empty else site.bounds)
+            if half[0] < 2 * reach or len(self.footprints.within(self.cameras, box)) <= _CLOSE_UP:
+                return np.array(box + 0.07 * half[0] * OUTWARDS)
+            half *= 0.8
+
+    def shown(self, cameras: Ints) -> Ints:
+        return self.footprints.within(cameras, self.window)
+
+    def shapes(self, cameras: Ints) -> Shapes:
+        """The cameras' clipped footprints."""
+        wanted = cameras.tolist()
+        new = np.array(sorted(set(wanted) - self._shapes.keys()), dtype=np.int64)
+        for first in range(0, len(new), 200):
+            batch = new[first : first + 200]
+            self._shapes.update(zip(batch.tolist(), self.footprints.clipped(batch), strict=True))
+            if self._progress:
+                self._progress("drawing footprints", first + len(batch), len(new))
+        return np.array([self._shapes[camera] for camera in wanted], dtype=object)
+
+    def ground(self, samples: int) -> tuple[Floats, Floats, Floats]:
+        """x, y and elevation on a grid over the window, `samples` along its longer side."""
+        columns, rows = np.maximum(samples * self.size / self.size.max(), 8).astype(int)
+        west, south, east, north = self.window
+        x, y = np.meshgrid(np.linspace(west, east, columns), np.linspace(north, south, rows))
+        return x, y, self.elevation(x, y)
+
+    def elevation(self, x: Floats, y: Floats) -> Floats:
+        terrain = self.network.terrain
+        return np.zeros_like(x) if terrain is None else terrain.elevation_at(x, y)
+
+
+def hillshade(x: Floats, y: Floats, z: Floats) -> Floats:
+    """How much light from the north-west falls on each point, from 0 to 1; NaN without data."""
+    north, east = np.gradient(z, y[:, 0], x[0])
+    light = LightSource(315, 45).direction
+    lit = (light[2] - light[0] * east - light[1] * north) / np.sqrt(1 + east**2 + north**2)
+    shade: Floats = np.where(np.isnan(z), np.nan, np.nan_to_num(lit, nan=light[2]).clip(0, 1))
+    return shade
+
+
+def check(network: Network, plan: Schedule | None) -> None:
+    if not isinstance(network, Network):
+        raise TypeError(f"a picture needs a Network, with its site; got a {type(network).__name__}")
+    if plan is None:
+        return
+    if not isinstance(plan, Schedule):
+        raise TypeError(f"plan is a {type(plan).__name__}; give a Schedule")
+    highest = max(plan._cameras.max(initial=-1), plan.bottleneck.max(initial=-1))
+    if highest >= len(network.cameras):
+        raise ValueError(
+            f"the plan names camera index {highest}, but there are {len(network.cameras)} cameras; "
+            "give the network that it was made for"
+        )
+
+
+def chosen_shifts(plan: Schedule | None, shift: int | None) -> Sequence[int]:
+    """The shift that was asked for, or else the first, if there is any."""
+    count = len(plan.shifts) if plan else 0
+    if shift is None:
+        return range(min(count, 1))
+    if _arrays.whole("shift", shift, -count) >= count:
+        cure = f"shifts run from 0 to {count - 1}" if count else "there are no shifts"
+        raise ValueError(f"shift is {shift}; {cure}")
+    return [int(shift) % count]
+
+
+def _window(given: ArrayLike) -> Floats:
+    box = _arrays.floats("window", given)
+    if box.shape != (4,) or not np.isfinite(box).all() or not (box[:2] < box[2:]).all():
+        raise ValueError(f"window is {given!r}; give (west, south, east, north) in metres")
+    return box
