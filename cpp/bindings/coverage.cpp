@@ -1,6 +1,18 @@
+#include "camfence/overlap.hpp"
 #include "convert.hpp"
 
 namespace camfence::bindings {
+namespace {
+
+// Rows of x, y, heading, fov, inner and outer radius.
+Footprints to_footprints(const Array<double>& columns) {
+  if (columns.ndim() != 2 || columns.shape(0) != 6) throw py::value_error("six rows are needed");
+  const auto count = static_cast<std::size_t>(columns.shape(1));
+  const auto row = [&](std::size_t i) { return Span<double>(columns.data() + i * count, count); };
+  return {row(0), row(1), row(2), row(3), row(4), row(5)};
+}
+
+}  // namespace
 
 void bind_coverage(py::module_& module) {
   py::class_<Outlines>(module, "Outlines")
@@ -23,6 +35,22 @@ void bind_coverage(py::module_& module) {
                               to_array(std::vector(outlines.offsets)),
                               to_array(std::vector(outlines.owner)));
       });
+  module.def("find_overlaps", [](const Array<double>& boundary, const Array<double>& columns,
+                                 bool ring, std::size_t max_links, int threads) {
+    const Site site = to_site(boundary);
+    const Footprints footprints = to_footprints(columns);
+    return to_tuple(released(threads, [&](const Control& control) {
+      return find_overlaps(site, footprints, {ring, max_links}, control);
+    }));
+  });
+  module.def("trace_outlines", [](const Array<double>& boundary, const Array<double>& columns,
+                                  double tolerance, int threads) {
+    const Site site = to_site(boundary);
+    const Footprints footprints = to_footprints(columns);
+    return released(threads, [&](const Control& control) {
+      return trace_outlines(site, footprints, tolerance, control);
+    });
+  });
 }
 
 }  // namespace camfence::bindings
