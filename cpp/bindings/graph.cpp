@@ -14,6 +14,12 @@ std::shared_ptr<Graph> make_graph(Index count, const Array<Int>& edges, const Ar
   });
 }
 
+template <auto lister>
+py::array list_edges(const Graph& graph) {
+  auto pairs = released(1, [&](const Control& control) { return (graph.*lister)(control); });
+  return to_array(std::move(pairs)).reshape({-1, 2});
+}
+
 // Runs one of the solvers of schedule.hpp.
 template <auto solver>
 auto solve(const Graph& graph, const Array<double>& lifetimes, int k) {
@@ -27,21 +33,17 @@ void bind_graph(py::module_& module) {
   py::class_<Graph, std::shared_ptr<Graph>>(module, "Graph")
       .def(py::init(&make_graph<std::int64_t>))
       .def(py::init(&make_graph<std::int32_t>))
-      .def("edges",
-           [](const Graph& graph) {
-             auto pairs = released(1, [&](const Control& control) { return graph.edges(control); });
-             return to_array(std::move(pairs)).reshape({-1, 2});
-           })
+      .def("edges", &list_edges<&Graph::edges>)
+      .def("edges_as_given", &list_edges<&Graph::edges_as_given>)
+      .def("connected", &Graph::connected)
       .def("value", &solve<max_lifetime>)
       .def("max_lifetime",
            [](const Graph& graph, const Array<double>& lifetimes, int k) {
              Bound limit = solve<bound>(graph, lifetimes, k);
              return py::make_tuple(limit.lifetime, to_array(std::move(limit.bottleneck)));
            })
-      .def("optimal",
-           [](const Graph& graph, const Array<double>& lifetimes, int k) {
-             return to_tuple(solve<schedule>(graph, lifetimes, k));
-           })
+      .def("optimal", [](const Graph& graph, const Array<double>& lifetimes,
+                         int k) { return to_tuple(solve<schedule>(graph, lifetimes, k)); })
       .def("disjoint", [](const Graph& graph, const Array<std::int64_t>& copies) {
         return to_tuple(released(1, [&](const Control& control) {
           return disjoint_barriers(graph, view(copies), control);

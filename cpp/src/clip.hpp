@@ -6,7 +6,8 @@
 // components of that graph. A full circle is slit along one radius to the same end.
 //
 // Wherever the boundary so much as touches the rim there is a node, so the midpoint of what lies
-// between two nodes settles whether all of it is inside. Points are relative to the sector's centre.
+// between two nodes settles whether all of it is inside. Points are relative to the sector's
+// centre.
 #pragma once
 
 #include <array>

@@ -52,7 +52,9 @@ class PushRelabel {
       }
     }
     static const bool D = getenv("DBG");
-    if (D) fprintf(stderr, "work %.2f globals %d arcs %zu\n", double(work_) / graph_.degree_sum(), globals_, flow_.arcs_.size());
+    if (D)
+      fprintf(stderr, "work %.2f globals %d arcs %zu\n", double(work_) / graph_.degree_sum(),
+              globals_, flow_.arcs_.size());
   }
 
  private:

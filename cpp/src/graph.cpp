@@ -124,7 +124,7 @@ void Graph::renumber(const Buffer<std::uint32_t>& first, Span<Index> end, const 
     }
     Index* const row = adjacency_.data() + rows_[at].first;
     Index* kept = row;
-    for (const Index* next = row, *stop = row + rows_[at].size; next < stop; ++next) {
+    for (const Index *next = row, *stop = row + rows_[at].size; next < stop; ++next) {
       const Index known = rank[*next];
       *kept = known == kNone ? enlist(*next) : known;
       kept += known != at;
@@ -145,6 +145,30 @@ std::vector<Index> Graph::edges(const Control& control) const {
     std::sort(above.begin(), above.end());
     above.erase(std::unique(above.begin(), above.end()), above.end());
     for (const Index b : above) pairs.insert(pairs.end(), {a, b});
+  }
+  return pairs;
+}
+
+// Rows keep the order of the input, so a link may go next when it leads both of its rows.
+std::vector<Index> Graph::edges_as_given(const Control& control) const {
+  std::vector<Index> pairs, waiting;
+  pairs.reserve(adjacency_.size());
+  std::vector<std::uint32_t> done(size(), 0);
+  const auto leader = [&](Index v) {
+    return done[v] < rows_[v].size ? neighbours(v)[done[v]] : kNone;
+  };
+  for (Index v = 0; v < size(); ++v) {
+    for (waiting.assign(1, v); !waiting.empty();) {
+      const Index a = waiting.back(), b = leader(a);
+      if (b == kNone || leader(b) != a) {
+        waiting.pop_back();
+        continue;
+      }
+      if (pairs.size() % kBlock == 0) control.poll();
+      pairs.insert(pairs.end(), {camera_[a], camera_[b]});
+      ++done[a], ++done[b];
+      waiting.push_back(b);
+    }
   }
   return pairs;
 }

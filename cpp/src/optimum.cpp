@@ -161,7 +161,8 @@ Optimum find_optimum(const Graph& graph, Span<double> lifetimes, int k, bool wan
   while (true) {
     if (bound == 0) {  // any scale will do that tells an empty battery from a low one
       bound = 1;
-      for (const double lifetime : lifetimes) bound = lifetime > 0 ? std::min(bound, lifetime) : bound;
+      for (const double lifetime : lifetimes)
+        bound = lifetime > 0 ? std::min(bound, lifetime) : bound;
     }
     // The first cut is added up in integers too.
     double supply = 0, first_cut = 0;

@@ -196,7 +196,8 @@ class Rota {
     const auto finds_receiver = [&](Index u, Index a, Index to, Amount amount) {
       if (amount < threshold_) {
         widest_refused_ = std::max(widest_refused_, amount);
-      } else if (to == kTip ? at_tip_.size() < static_cast<std::size_t>(k_) : sender_[to] == kNone) {
+      } else if (to == kTip ? at_tip_.size() < static_cast<std::size_t>(k_)
+                            : sender_[to] == kNone) {
         shift_along(origin, u, a);
         return true;
       } else if (to == kTip) {

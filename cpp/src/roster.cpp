@@ -75,7 +75,9 @@ namespace {
 std::optional<Flow> reroute(const Flow& flow, const Roster& roster, std::vector<Index> cut, int k,
                             Amount span, const Control& control) {
   const Graph& graph = flow.graph();
-  const auto left = [&](Index v) { return std::min(flow.node(v).capacity - roster.spent(v), span); };
+  const auto left = [&](Index v) {
+    return std::min(flow.node(v).capacity - roster.spent(v), span);
+  };
   Flow rest(graph, [&](Index v) { return left(v) == span ? span : 0; });
   std::vector<int> admitted(flow.size(), 0);
   for (int round = 1; round <= 4; ++round) {

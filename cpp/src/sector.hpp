@@ -66,9 +66,9 @@ namespace detail {
 // Whether b, whose centre is at `offset` from a's, lies wholly beyond a straight side of a.
 inline bool is_beside(const Sector& a, const Sector& b, Point offset) {
   const Point past_first{-a.first.y, a.first.x}, short_of_last{a.last.y, -a.last.x};
-  return a.span <= kPi && std::min(dot(offset, past_first) + b.reach(past_first),
-                                   dot(offset, short_of_last) + b.reach(short_of_last)) <
-                              -3 * kTouch;
+  return a.span <= kPi &&
+         std::min(dot(offset, past_first) + b.reach(past_first),
+                  dot(offset, short_of_last) + b.reach(short_of_last)) < -3 * kTouch;
 }
 
 // The corners of a that lie in b. Points are relative to a.

@@ -152,7 +152,8 @@ Outlines trace_outlines(const Site& site, const Footprints& footprints, double t
     for (std::size_t i = chunk * kChunk; i < std::min(count, (chunk + 1) * kChunk); ++i) {
       const Sector sector = sector_of(footprints, i);
       const Clip& clip = clipper.clip(sector, true);
-      if (clip.pieces > 0) tracer.trace(sector, clip, tolerance, static_cast<Index>(i), parts[chunk]);
+      if (clip.pieces > 0)
+        tracer.trace(sector, clip, tolerance, static_cast<Index>(i), parts[chunk]);
     }
   });
   Outlines all;
@@ -162,7 +163,8 @@ Outlines trace_outlines(const Site& site, const Footprints& footprints, double t
   for (Outlines& part : parts) {
     control.poll();
     const auto base = static_cast<std::int64_t>(all.points.size());
-    for (std::size_t i = 1; i < part.offsets.size(); ++i) all.offsets.push_back(base + part.offsets[i]);
+    for (std::size_t i = 1; i < part.offsets.size(); ++i)
+      all.offsets.push_back(base + part.offsets[i]);
     all.points.insert(all.points.end(), part.points.begin(), part.points.end());
     all.owner.insert(all.owner.end(), part.owner.begin(), part.owner.end());
     part = Outlines();

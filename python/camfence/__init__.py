@@ -6,12 +6,15 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from camfence._host import set_threads
+from camfence.coverage.deployment import NotConnectedError, deploy
+from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.model.cameras import Cameras
 from camfence.model.sites import Ring, Strip
 from camfence.model.target import Target
 from camfence.model.terrain import Terrain
 from camfence.scheduling.plan import Event, Schedule, Shift
+from camfence.scheduling.solve import max_lifetime, schedule
 
 if TYPE_CHECKING:
     from camfence.plotting.animation import animate
@@ -25,7 +28,9 @@ __version__ = "0.1.0"
 __all__ = [
     "Cameras",
     "Event",
+    "Graph",
     "Network",
+    "NotConnectedError",
     "Ring",
     "Schedule",
     "Shift",
@@ -33,8 +38,11 @@ __all__ = [
     "Target",
     "Terrain",
     "animate",
+    "deploy",
+    "max_lifetime",
     "plot",
     "plot_3d",
+    "schedule",
     "set_threads",
     "unseen_route",
     "verify",

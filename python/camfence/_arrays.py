@@ -48,12 +48,16 @@ def lifetimes(name: str, values: ArrayLike) -> Floats:
     return array
 
 
-def integers(name: str, values: ArrayLike) -> NDArray[np.integer[Any]]:
-    """Whole numbers in any integer dtype, without a copy where they already are."""
+def regular(name: str, values: ArrayLike) -> NDArray[Any]:
     try:
-        array = np.asarray(values)
+        return np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths; give a regular array") from None
+
+
+def integers(name: str, values: ArrayLike) -> NDArray[np.integer[Any]]:
+    """Whole numbers in any integer dtype, without a copy where they already are."""
+    array = regular(name, values)
     if array.dtype.kind in "iu":
         return array
     if array.size and array.dtype.kind not in "fO":

@@ -28,6 +28,8 @@ class Graph {
   Index size() const { return static_cast<Index>(camera_.size()); }
   // Each link once, as pairs of cameras in ascending order.
   std::vector<Index> edges(const Control& control = {}) const;
+  // The links in an order from which the constructor builds this very graph, ties and all.
+  std::vector<Index> edges_as_given(const Control& control = {}) const;
 
   // The rest speaks of ranks.
   Index rank(Index camera) const { return rank_[camera]; }

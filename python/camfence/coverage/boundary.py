@@ -40,7 +40,7 @@ def seam(ring: Ring, cameras: Cameras) -> Floats:
     entry, exit = shapely.LinearRing(ring.entry), shapely.LinearRing(ring.exit)
     # The odd offset keeps the candidates off the round positions where people put cameras.
     points = shapely.line_interpolate_point(exit, (np.arange(64) + 0.382) / 64, normalized=True)
-    lines = np.append(shapely.shortest_line(entry, points), shapely.shortest_line(entry, exit))
+    lines = shapely.shortest_line(entry, [*points, exit])
     ends = shapely.get_coordinates(lines).reshape(-1, 2, 2)
     # Trimmed at the exit, a good seam misses the exit altogether. The shortest line always does.
     trimmed = ends.copy()

@@ -141,7 +141,7 @@ class Schedule(Frozen):
         return self.shifts[int(np.searchsorted(self._starts, time, side="right")) - 1].cameras
 
     def events(self) -> Iterator[Event]:
-        """Every wake and sleep, in order. At a change of shift, cameras wake before others sleep."""
+        """Every wake and sleep, in order. At a change of shift, the wakes come first."""
         before = _NOBODY
         for shift in self.shifts:
             now = shift.cameras
@@ -159,8 +159,8 @@ class Schedule(Frozen):
 
     @cached_property
     def _starts(self) -> Floats:
-        starts = np.concatenate([[0.0], np.cumsum(self._durations)[:-1]])
-        return np.minimum(starts, self.lifetime)
+        starts: Floats = np.concatenate([[0.0], np.cumsum(self._durations)[:-1]])
+        return starts.clip(max=self.lifetime)
 
     def __repr__(self) -> str:
         if not len(self._durations):
@@ -238,5 +238,9 @@ def pack(shifts: Iterable[tuple[float, Iterable[ArrayLike]]]) -> tuple[Packed, i
                 raise ValueError(f"{name} is not a list of cameras; write (duration, [[0, 1, 2]])")
             barriers.append(cameras)
         durations.append(duration)
+    return lay_out(durations, barriers), k or 1
+
+
+def lay_out(durations: Sequence[float], barriers: Sequence[Indices]) -> Packed:
     offsets = np.cumsum([0, *map(len, barriers)], dtype=np.int64)
-    return (np.array(durations), offsets, np.concatenate([_NOBODY, *barriers])), k or 1
+    return np.array(durations, dtype=np.float64), offsets, np.concatenate([_NOBODY, *barriers])

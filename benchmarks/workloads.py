@@ -1,0 +1,95 @@
+"""The sites, cameras and graphs that every benchmark runs on."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+import camfence as cf
+
+SIZES = {
+    "small": (600, 300, 60),
+    "long": (100_000, 20_000, 150),
+    "thin": (100_000, 20_000, 150),
+    "wide": (100_000, 1_750, 1_750),
+    "dense": (20_000, 1_000, 100),
+    "million": (1_000_000, 200_000, 150),
+    "clustered": (100_000, 5_000, 500),
+    "grid": (100_000, 6_000, 500),
+    "waist": (100_000, 6_000, 500),
+}
+"""Cameras, and the site's length and width."""
+
+LARGE = ("long", "thin", "wide", "dense")
+SHAPED = ("clustered", "grid", "waist")
+LIFETIMES = {"equal": 1.0, "mixed": (10, 100), "real": (10.0, 100.0)}
+
+
+class Arrays(NamedTuple):
+    """The arguments of `cf.Graph`, which every solver gets alike."""
+
+    edges: NDArray[np.int64]
+    start: NDArray[np.int64]
+    end: NDArray[np.int64]
+    lifetimes: NDArray[np.float64]
+
+
+def workload(name: str, lifetimes: str = "mixed") -> tuple[cf.Strip, cf.Cameras]:
+    count, length, width = SIZES[name]
+    site, random = cf.Strip.rectangle(length, width), np.random.default_rng(2)
+    cameras = cf.deploy(
+        site, count, seed=1, range=20, min_angle=10, max_angle=60, lifetime=LIFETIMES[lifetimes]
+    )
+    x, y = cameras.x, cameras.y
+    if name == "thin":
+        cameras = cameras[(np.minimum(x, length - x) <= 300) | (random.random(count) < 0.55)]
+    elif name == "clustered":  # half of the cameras gather round 300 points
+        centres = random.random((300, 2)) * (length, width)
+        near = centres[random.integers(300, size=count)] + random.normal(0, 25, (count, 2))
+        gathered = np.arange(count) % 2 == 0
+        x, y = np.where(gathered, (near % (length, width)).T, (x, y))
+        cameras = cameras.replace(x=x, y=y)
+    elif name == "grid":
+        rows = round((count * width / length) ** 0.5)
+        column, row = np.divmod(random.permutation(count), rows)
+        cameras = cameras.replace(x=(column + 0.5) * width / rows, y=(row + 0.5) * width / rows)
+    elif name == "waist":  # the field narrows to 40 m at its middle
+        half_width = 20 + np.abs(x - length / 2) / 2
+        cameras = cameras[np.abs(y - width / 2) <= half_width]
+    return site, cameras
+
+
+@cache
+def graph_arrays(name: str, lifetimes: str = "mixed") -> Arrays:
+    """A workload's links, sorted by camera as a spatial query returns them.
+
+    The cameras are in random order. A footprint in several pieces counts as one node here.
+    """
+    site, cameras = workload(name, lifetimes)
+    layout = cf.Network(site, cameras)._layout
+    owner = layout.owner.astype(np.int64)
+    graph = cf.Graph(
+        owner[layout.edges()], owner[layout.start], owner[layout.end], cameras.lifetime
+    )
+    ends = (np.unique(side).astype(np.int64) for side in (graph.start, graph.end))
+    return Arrays(graph.edges.astype(np.int64), *ends, np.array(graph.lifetimes))
+
+
+@cache
+def disc_arrays(name: str, lifetimes: str = "mixed") -> Arrays:
+    """Discs at a workload's positions, with as many links, numbered and listed along the site."""
+    site, cameras = workload(name, lifetimes)
+    order = np.argsort(cameras.x)
+    points = np.column_stack([cameras.x, cameras.y])[order]
+    tree, wanted, reach = KDTree(points), len(graph_arrays(name, lifetimes).edges), 15.0
+    for _ in range(2):
+        reach *= (wanted / len(tree.query_pairs(reach, output_type="ndarray"))) ** 0.5
+    edges = tree.query_pairs(reach, output_type="ndarray").astype(np.int64)
+    edges = np.ascontiguousarray(edges[np.lexsort(edges.T[::-1])])
+    start = np.flatnonzero(points[:, 0] <= reach / 2)
+    end = np.flatnonzero(points[:, 0] >= site.bounds[2] - reach / 2)
+    return Arrays(edges, start, end, cameras.lifetime[order])

@@ -1,0 +1,78 @@
+"""The paper's Algorithm 2: each camera becomes weighted copies, and barriers share no copy."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from camfence._arrays import Floats, Mask, require
+from camfence.coverage.layout import Layout
+from camfence.scheduling.plan import Packed, lay_out
+from camfence.scheduling.problem import disjoint_barriers
+
+_Counts = NDArray[np.int64]
+
+_TIE = 1 + 1e-13
+"""Sums that are equal on paper count as equal, whichever way they were rounded."""
+
+
+def enhancing(layout: Layout, lifetimes: Floats) -> Packed:
+    cure = 'enhancing shares out finite lifetimes only; use method "optimal" or "robust"'
+    require("lifetime", lifetimes, np.isfinite(lifetimes), cure)
+    count, links = len(lifetimes), layout.edges()
+    if not count:
+        return lay_out([], [])
+    a, b = layout.owner[links].astype(np.int64).T
+
+    # Each camera's neighbours, once each, by falling share and then by index.
+    arcs = np.concatenate([a * count + b, b * count + a])
+    camera, neighbour = np.divmod(_distinct(arcs), count)
+    degree = np.bincount(camera, minlength=count)
+    share = lifetimes / np.maximum(degree, 1)
+    by_share = np.argsort(-share, kind="stable")
+    place = np.argsort(by_share)
+    ranked = by_share[np.sort(camera * count + place[neighbour]) % count]
+    first = np.cumsum(degree) - degree
+
+    weak = (degree > 1) & (lifetimes * _TIE < math.fsum(lifetimes.tolist()) / count)
+    copies = np.where(lifetimes > 0, np.maximum(degree, 1), 0)
+    copies[weak] = _affordable(share[ranked], first[weak], degree[weak], lifetimes[weak])
+
+    # A weak camera keeps the neighbours up to the last that it has a copy for.
+    last_kept = np.where(copies > 0, count, -1)
+    chooses = weak & (copies > 0)
+    last_kept[chooses] = place[ranked[first[chooses] + copies[chooses] - 1]]
+    kept: Mask = (place[b] <= last_kept[a]) & (place[a] <= last_kept[b])
+    pruned = Layout.of(
+        layout.owner, links[kept], layout.start, layout.end, layout.twins, layout.ring
+    )
+
+    barriers = disjoint_barriers(pruned, copies)
+    used = np.zeros(count, dtype=np.int64)
+    durations = []
+    for barrier in barriers:
+        weights, borrowers = share[barrier], barrier[weak[barrier]]
+        weights[weak[barrier]] = share[ranked[first[borrowers] + used[borrowers]]]
+        used[barrier] += 1
+        durations.append(weights.min())
+    return lay_out(durations, barriers)
+
+
+def _distinct(values: _Counts) -> _Counts:
+    values = np.sort(values)
+    return values[np.diff(values, prepend=-1) > 0]
+
+
+def _affordable(shares: Floats, first: _Counts, degree: _Counts, budget: Floats) -> _Counts:
+    """The longest prefix of each row of shares that fits its budget. A share of 0 is no copy."""
+    length, spent = np.zeros(len(first), dtype=np.int64), np.zeros(len(first))
+    rows = np.arange(len(first))
+    while rows.size:
+        cost = shares[first[rows] + length[rows]]
+        spent[rows] += cost
+        rows = rows[(cost > 0) & (spent[rows] <= budget[rows] * _TIE)]
+        length[rows] += 1
+        rows = rows[length[rows] < degree[rows]]
+    return length

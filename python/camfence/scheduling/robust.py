@@ -1,0 +1,66 @@
+"""The paper's Algorithm 1: the most camera-disjoint barriers, k at a time."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from camfence._arrays import Floats
+from camfence.coverage.layout import Layout
+from camfence.scheduling.plan import Packed, lay_out
+from camfence.scheduling.problem import disjoint_barriers
+
+
+def robust(layout: Layout, lifetimes: Floats, k: int) -> Packed:
+    barriers = disjoint_barriers(layout, (lifetimes > 0).astype(np.int64))
+    lasts = [float(lifetimes[barrier].min()) for barrier in barriers]
+    order = sorted(range(len(barriers)), key=lambda at: -lasts[at])
+    endless = lasts.count(math.inf)
+    # Nothing can follow an endless shift, so the barriers that run out have their turn before it.
+    rotating = order[endless:] if endless >= k else order
+    shifts = [
+        (duration, [rotating[at] for at in awake])
+        for duration, awake in rotate([lasts[at] for at in rotating], k)
+    ]
+    if endless >= k:
+        shifts.append((math.inf, order[:k]))
+    return lay_out(
+        [duration for duration, _ in shifts], [barriers[at] for _, awake in shifts for at in awake]
+    )
+
+
+def rotate(lasts: list[float], k: int) -> list[tuple[float, list[int]]]:
+    """Keep k of the barriers up for as long as possible. `lasts` is in descending order.
+
+    Barriers that outlast the schedule stay awake throughout. The others are laid end to end, and
+    the line is wrapped into equal lanes (McNaughton's rule). Only a barrier that wraps restarts:
+    k - gcd(m, k) of m equal ones, as in Stint.
+    """
+    if len(lasts) < k:
+        return []
+    steady = lasts.count(math.inf)
+    exact = [Fraction(last) for last in lasts[steady:]]
+    total = sum(exact, Fraction())
+    while exact[0] * (k - steady) > total:
+        total -= exact.pop(0)
+        steady += 1
+    span = total / (k - steady)
+    ends = list(itertools.accumulate(exact))
+    changes = sorted({end % span for end in ends} | {Fraction(), span})
+    return [
+        (
+            _round_down(stop - start),
+            [*range(steady)]
+            + [steady + bisect.bisect(ends, lane * span + start) for lane in range(k - steady)],
+        )
+        for start, stop in itertools.pairwise(changes)
+    ]
+
+
+def _round_down(exact: Fraction) -> float:
+    nearest = float(exact)
+    return math.nextafter(nearest, 0) if nearest > exact else nearest

@@ -1,0 +1,117 @@
+"""The front door: choose a method and run it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from camfence._arrays import Floats, whole
+from camfence._host import Progress
+from camfence.coverage.graph import Graph
+from camfence.coverage.layout import Layout
+from camfence.coverage.network import Network
+from camfence.scheduling.plan import Packed, Schedule, lay_out
+from camfence.scheduling.problem import bound, optimal, problem_of
+
+METHODS = ("optimal", "robust", "enhancing")
+
+MAX_K = 1_000_000
+
+
+def schedule(
+    network: Network | Graph,
+    method: str = "optimal",
+    k: int = 1,
+    breach_free: bool = False,
+    *,
+    progress: Progress | None = None,
+) -> Schedule:
+    """Decide which cameras are awake, and when, so that k disjoint barriers always stand.
+
+    `method` is "optimal", or the paper's "robust" or "enhancing". With `breach_free`, the schedule
+    also stops an intruder who waits for a change of shift. Where there is no barrier, the schedule
+    has no shifts and lifetime 0. A long run calls `progress(stage, done, total)`.
+    """
+    k = checked_k(k)
+    if method != "optimal" or breach_free:
+        _check_method(network, method, k, breach_free)
+    if isinstance(network, Graph) and method == "optimal":
+        packed, limit, cut = network._graph.optimal(network.lifetimes, k)
+        return Schedule._from_packed(packed, method=method, k=k, upper_bound=limit, bottleneck=cut)
+
+    layout, lifetimes = problem_of(network)
+    if method == "optimal" and not breach_free:
+        packed, limit, cut = optimal(layout, lifetimes, k, progress)
+    else:
+        limit, cut = bound(layout, lifetimes, k)
+        if method == "robust":
+            from camfence.scheduling.robust import robust
+
+            packed = robust(layout, lifetimes, k)
+        elif method == "enhancing":
+            from camfence.scheduling.enhancing import enhancing
+
+            packed = enhancing(layout, lifetimes)
+        else:
+            assert isinstance(network, Network)
+            packed = _breach_free(network, layout, lifetimes, limit, progress)
+    return Schedule._from_packed(
+        packed, method=method, k=k, upper_bound=limit, bottleneck=cut, breach_free=bool(breach_free)
+    )
+
+
+def max_lifetime(graph: Network | Graph, k: int = 1) -> float:
+    """The lifetime of the optimal schedule, without the work of making its shifts."""
+    k = checked_k(k)
+    if isinstance(graph, Graph):
+        return graph._graph.value(graph.lifetimes, k)
+    layout, lifetimes = problem_of(graph)
+    if layout.is_plain:
+        return layout.graph.value(lifetimes[layout.owner], k)
+    return schedule(graph, k=k).lifetime  # a flow is only a bound here
+
+
+def checked_k(k: int) -> int:
+    if type(k) is not int or k < 1:
+        k = whole("k", k, 1)
+    if k > MAX_K:
+        raise ValueError(f"k is {k}; ask for {MAX_K:,} barriers at most")
+    return k
+
+
+def _check_method(source: Network | Graph, method: str, k: int, breach_free: bool) -> None:
+    if method not in METHODS:
+        raise ValueError(f"method is {method!r}; choose from {', '.join(METHODS)}")
+    if method == "enhancing" and k > 1:
+        raise ValueError(f'enhancing takes k = 1 only, not {k}; use method "optimal" or "robust"')
+    if not breach_free:
+        return
+    if isinstance(source, Graph):
+        raise ValueError("breach-free needs footprints, and a Graph has none; give a Network")
+    if method != "optimal":
+        raise ValueError(f'{method} has no breach-free form; use method "optimal"')
+    if k > 1:
+        raise ValueError(f"breach-free takes k = 1 only, not {k}; ask for one or the other")
+
+
+def _breach_free(
+    network: Network, layout: Layout, lifetimes: Floats, limit: float, progress: Progress | None
+) -> Packed:
+    from camfence.scheduling.breach_free import breach_free_shifts
+
+    if limit == 0:
+        return lay_out([], [])
+    packed = breach_free_shifts(network, lifetimes, limit, progress)
+    swept = math.fsum(packed[0].tolist())
+    if swept >= min(limit, lifetimes.max()):
+        return packed
+    # One shift is never breached, and its barrier may rest on contacts too slight for the sweep.
+    durations, offsets, members = optimal(layout, lifetimes, 1)[0]
+    if not len(durations):
+        return packed
+    lasts = np.minimum.reduceat(lifetimes[members], offsets[:-1])
+    best = int(np.argmax(lasts))
+    if lasts[best] <= swept:
+        return packed
+    return lay_out([lasts[best]], [members[offsets[best] : offsets[best + 1]]])
