@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 _SLACK = 1e-6
 """Metres by which a limit may be missed, so that rounding never hides what is rightly claimed."""
+_BEVEL = 0.1
+"""The share of a square cut off each corner. Diagonal neighbours are too far apart to meet."""
 _BATCH = 20_000
 """Sight lines followed together: enough to keep numpy busy, few enough to stay in cache."""
 
@@ -141,11 +143,15 @@ class Sight:
         i, j = (points - corner).T
         seen = np.zeros((j.max() + 1, i.max() + 3), dtype=np.int8)
         seen[j, i + 1] = 1
-        edge = np.diff(seen, axis=1)
-        (row, first), (_, past) = np.nonzero(edge > 0), np.nonzero(edge < 0)
-        runs = shapely.MultiPolygon(list(shapely.box(first, row, past, row + 1)))
-        # One buffer both joins the runs and grows them, so squares that share a corner overlap.
-        joined = runs.buffer(MARGIN / self._step, join_style="mitre")
+        runs = []
+        for rows, grid in ((1, seen), (2, seen[:-1] & seen[1:])):
+            edge = np.diff(grid, axis=1)
+            (row, first), (_, past) = np.nonzero(edge > 0), np.nonzero(edge < 0)
+            runs += list(
+                shapely.box(first + _BEVEL, row + _BEVEL, past - _BEVEL, row + rows - _BEVEL)
+            )
+        # One buffer joins the runs, grows them back and cuts their corners.
+        joined = shapely.MultiPolygon(runs).buffer(_BEVEL + MARGIN / self._step, join_style="bevel")
         return shapely.transform(joined, lambda xy: (xy + corner - 0.5) * self._step)
 
     def _past_ends(self, points: Ints) -> Ints:
@@ -154,7 +160,8 @@ class Sight:
         around = shapely.box(*(points.min(axis=0) - 2) * step, *(points.max(axis=0) + 2) * step)
         if self._ends is None or not self._ends.intersects(around):
             return points[:0]
-        near = points[shapely.dwithin(self._ends, shapely.points(points * step), step + _SLACK)]
+        apart = shapely.distance(self._ends, shapely.points(points * step))
+        near = points[(apart > _SLACK) & (apart <= step + _SLACK)]
         near = near[shapely.intersects_xy(self._network.site.polygon, near * step)]
         beyond: Ints = np.add(near[:, None], [(1, 0), (-1, 0), (0, 1), (0, -1)]).reshape(-1, 2)
         edges = shapely.linestrings(np.stack([np.repeat(near, 4, axis=0), beyond], axis=1) * step)
