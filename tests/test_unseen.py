@@ -1,0 +1,67 @@
+"""The route across a site that has no barrier."""
+
+import numpy as np
+import pytest
+from sightings import assert_crosses, assert_unseen, case, circle, discs
+
+import camfence as cf
+from camfence.verification import unseen
+
+
+def checked_route(network):
+    route = cf.unseen_route(network)
+    assert_crosses(network.site, route)
+    assert_unseen(network, np.flatnonzero(network.cameras.lifetime > 0), route)
+    assert not route.flags.writeable
+    return route
+
+
+@pytest.mark.parametrize("name", ["meet_outside", "blind_spot", "two_pieces"])
+def test_cases_without_a_barrier(name):
+    assert len(checked_route(case(name))) <= 6
+
+
+@pytest.mark.parametrize("name", ["two_pieces_bridged", "two_lines", "five_batteries"])
+def test_cases_with_a_barrier(name):
+    assert cf.unseen_route(case(name)) is None
+
+
+def test_a_flat_battery_sees_nothing():
+    network = case("two_lines")
+    checked_route(cf.Network(network.site, network.cameras.replace(lifetime=0)))
+
+
+def test_the_route_takes_the_widest_gap():
+    route = checked_route(cf.Network(cf.Strip.rectangle(100, 10), discs([9, 40, 85], 5, 15)))
+    assert np.abs(route[:, 0] - 62.5).max() < 3
+
+
+def test_a_gap_of_millimetres_is_found():
+    checked_route(cf.Network(cf.Strip.rectangle(40, 10), discs([5, 35.005], 5, 15)))
+
+
+@pytest.mark.parametrize(
+    ("site", "count"),
+    [
+        (cf.Strip.rectangle(150, 40), 70),
+        (cf.Strip.along([(7e5, 5e6), (7e5 + 60, 5e6 + 50), (7e5 + 110, 5e6)], 30), 65),
+        (cf.Ring(circle(50), circle(25)), 110),
+    ],
+)
+def test_there_is_a_route_exactly_when_there_is_no_barrier(site, count):
+    routes = 0
+    for seed in range(12):
+        network = cf.Network(site, cf.deploy(site, count, seed=seed, range=20))
+        if cf.schedule(network).lifetime > 0:
+            assert cf.unseen_route(network) is None
+        else:
+            checked_route(network)
+            routes += 1
+    assert 0 < routes < 12
+
+
+def test_a_gap_in_the_most_crowded_part_is_found(monkeypatch):
+    monkeypatch.setattr(unseen, "_FIRST_CAMERAS", 30)
+    x = np.concatenate([np.arange(0, 4000, 10), np.full(60, 2000), np.full(60, 2020)])
+    network = cf.Network(cf.Strip.rectangle(3990, 10), discs(x[x != 2010], 5, 8))
+    assert np.abs(checked_route(network)[:, 0] - 2010).max() < 4
