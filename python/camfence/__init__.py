@@ -17,6 +17,11 @@ from camfence.scheduling.plan import Event, Schedule, Shift
 from camfence.scheduling.solve import max_lifetime, schedule
 
 if TYPE_CHECKING:
+    from camfence.io.camera_file import write_cameras
+    from camfence.io.cameras import read_cameras
+    from camfence.io.schedules import read_schedule, write_schedule
+    from camfence.io.sites import read_site
+    from camfence.io.terrain import read_terrain
     from camfence.plotting.animation import animate
     from camfence.plotting.figure import plot
     from camfence.plotting.relief import plot_3d
@@ -42,10 +47,16 @@ __all__ = [
     "max_lifetime",
     "plot",
     "plot_3d",
+    "read_cameras",
+    "read_schedule",
+    "read_site",
+    "read_terrain",
     "schedule",
     "set_threads",
     "unseen_route",
     "verify",
+    "write_cameras",
+    "write_schedule",
 ]
 
 # These modules load on first use, which keeps the import light.
@@ -53,6 +64,12 @@ _LAZY: dict[str, str] = {
     "animate": "plotting.animation",
     "plot": "plotting.figure",
     "plot_3d": "plotting.relief",
+    "read_cameras": "io.cameras",
+    "read_schedule": "io.schedules",
+    "read_site": "io.sites",
+    "read_terrain": "io.terrain",
+    "write_cameras": "io.camera_file",
+    "write_schedule": "io.schedules",
     "unseen_route": "verification.unseen",
     "verify": "verification.report",
 }

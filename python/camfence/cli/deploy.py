@@ -1,0 +1,64 @@
+"""`camfence deploy`."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from typing import Any
+
+import camfence
+from camfence.cli import inputs, outputs
+from camfence.cli.progress import Display
+from camfence.cli.text import show
+from camfence.io.camera_file import check_camera_path, write_cameras
+from camfence.io.messages import counted
+from camfence.io.settings import checked
+from camfence.io.table import MAX_ROWS
+from camfence.model.cameras import DEFAULTS
+
+_SPREADS = {"height": " (default 4 8)", "heading": " (default 0 360)"} | dict.fromkeys(DEFAULTS, "")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-n", "--count", type=int, required=True, metavar="N", help="how many cameras")
+    add("--out", required=True, metavar="FILE", help=".csv, .tsv or .geojson")
+    add("--seed", type=int, default=0, help="the same seed gives the same cameras (default 0)")
+    add("--connected", action="store_true", help="draw again until all footprints form one whole")
+    add("--quiet", action="store_true", help="show no progress")
+    inputs.add_site(parser)
+    add = parser.add_argument_group(
+        "camera fields: one value, or LOW HIGH to draw from"
+    ).add_argument
+    for field, default in _SPREADS.items():
+        add(inputs.flag(field), nargs="+", metavar="N", help=inputs.field_help(field) + default)
+
+
+def run(args: argparse.Namespace) -> int:
+    if not 1 <= args.count <= MAX_ROWS:
+        raise ValueError(f"--count is {args.count}; give 1 to {MAX_ROWS:,}")
+    given = {name: _spread(name, words) for name in _SPREADS if (words := getattr(args, name))}
+    outputs.check_paths([args.out], [args.site])
+    with Display(quiet=args.quiet) as display:
+        display("deploying")
+        site = inputs.site_from(args)
+        check_camera_path(args.out, site)
+        cameras = camfence.deploy(
+            site, args.count, seed=args.seed, connected=args.connected, **given
+        )
+        display("saving")
+        write_cameras(args.out, cameras, site)
+    fields = repr(cameras).strip("<>").partition(", ")[2]
+    show([f"Deployed {counted(len(cameras), 'camera')}: {fields}", *outputs.saved(args.out)])
+    return 0
+
+
+def _spread(field: str, words: list[str]) -> Any:
+    """Whole numbers stay ints, which for lifetimes draws whole numbers."""
+    values = [checked(field, word) for word in words]
+    if len(values) == 1:
+        return values[0]
+    if len(values) > 2 or not values[0] <= values[1] < math.inf:
+        raise ValueError(f"{inputs.flag(field)} takes one value, or a low and a finite high one")
+    whole = all(word.isdecimal() for word in words) and values[1] < 2**53
+    return tuple(map(int, values)) if whole else tuple(values)

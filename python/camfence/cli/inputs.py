@@ -1,0 +1,172 @@
+"""The flags that describe a site and its cameras, and reading what they name."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from dataclasses import dataclass
+
+from camfence.cli.progress import Display
+from camfence.coverage.network import Network
+from camfence.io import crs as frames
+from camfence.io.cameras import load_cameras
+from camfence.io.messages import FLAGS, counted, quoted
+from camfence.io.schedule_json import direction
+from camfence.io.settings import FIELDS, LEVELS, Settings
+from camfence.io.sites import read_site
+from camfence.io.terrain import read_terrain
+from camfence.model.cameras import DEFAULTS
+from camfence.model.sites import Ring, Site
+from camfence.model.target import Target
+
+FIELD_HELP = {
+    "height": "metres above the ground",
+    "heading": "degrees clockwise from north",
+    "fov": "horizontal field of view, in degrees up to 360",
+    "range": "metres, measured horizontally",
+    "min_angle": "least angle down to a face; negative looks up",
+    "max_angle": "greatest angle down to a face",
+    "lifetime": "battery life, or inf for mains power",
+    "pixels": "the image's width, for --pixels-per-metre",
+    "tilt": "degrees from -90 (down) to 90 (up), for --vertical-fov",
+    "vertical_fov": "degrees; with a tilt it gives both angles",
+}
+
+
+def flag(field: str) -> str:
+    return f"--{field.replace('_', '-')}"
+
+
+def field_help(field: str) -> str:
+    return FIELD_HELP[field] + (f" (default {DEFAULTS[field]:g})" if field in DEFAULTS else "")
+
+
+def add_site(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("site").add_argument
+    add("--site", required=True, help="LxW in metres, or a file with a line or a polygon")
+    add("--width", type=float, metavar="M", help="metres across the strip or the ring")
+    add("--crs", help="the CRS of coordinates that state none, such as EPSG:32632, or local")
+    add("--site-layer", metavar="NAME", help="the layer, sheet or named shape of the site")
+
+
+def add_network(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("cameras", metavar="CAMERAS", help="CSV, xlsx, GeoJSON or Overpass JSON")
+    add_site(parser)
+    add = parser.add_argument_group("ground and intruder").add_argument
+    add("--reverse", action="store_true", help="guard the other direction, as to keep animals in")
+    add("--terrain", metavar="DEM", help="elevations, as GeoTIFF or ESRI ASCII")
+    add("--terrain-crs", metavar="CRS", help="its CRS, if it states none (default: --crs)")
+    add("--terrain-unit", metavar="UNIT", help="the unit of its elevations: m or ft")
+    add("--resolution", type=float, metavar="M", help="metres between the points tested on terrain")
+    add("--target-height", type=float, default=Target.height, metavar="M", help="(default 1.7)")
+    add("--target-face", type=float, default=Target.face, metavar="M", help="(default 0.2)")
+
+    add = parser.add_argument_group("camera fields, for the cells left empty").add_argument
+    for field in FIELDS:
+        add(flag(field), metavar="N", help=field_help(field))
+    add("--pixels-per-metre", metavar="LEVEL", help=f"limits the range: N, {', '.join(LEVELS)}")
+
+    add = parser.add_argument_group("reading files").add_argument
+    add("--column", action="append", default=[], metavar="FIELD=NAME", help="your name for a field")
+    add("--skip-invalid", action="store_true", help="go on without the bad rows")
+    add("--time-unit", metavar="UNIT", help="the unit of the lifetimes, such as hours or days")
+    add("--layer", metavar="NAME", help="the sheet or layer of the cameras")
+    add("--encoding", metavar="NAME", help="the code page of text that is not UTF-8")
+    add("--decimal", metavar="MARK", help="the decimal mark, where the file leaves it open")
+
+
+def site_from(args: argparse.Namespace) -> Site:
+    token = FLAGS.set({"layer": "--site-layer"})
+    try:
+        shared = ("terrain", "encoding", "decimal")
+        options = {name: getattr(args, name, None) for name in shared}
+        return read_site(args.site, args.width, crs=args.crs, layer=args.site_layer, **options)
+    finally:
+        FLAGS.reset(token)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    network: Network
+    notes: list[str]
+    skipped: int
+    time_unit: str | None
+
+    @classmethod
+    def read(cls, args: argparse.Namespace, site: Site, display: Display) -> Inputs:
+        for name in ("resolution", "terrain_crs", "terrain_unit"):
+            if getattr(args, name) is not None and args.terrain is None:
+                raise ValueError(f"{flag(name)} needs --terrain; flat ground is exact without it")
+        target = Target(args.target_height, args.target_face)
+        display("reading cameras")
+        found = load_cameras(
+            args.cameras,
+            site,
+            Settings({name: getattr(args, name) for name in FIELDS}, args.pixels_per_metre),
+            crs=args.crs,
+            columns=dict(map(_column, args.column)),
+            skip_invalid=args.skip_invalid,
+            time_unit=args.time_unit,
+            layer=args.layer,
+            encoding=args.encoding,
+            decimal=args.decimal,
+        )
+        notes, terrain = list(found.notes), None
+        if args.terrain is not None:
+            display("reading terrain")
+            terrain = read_terrain(
+                args.terrain,
+                site,
+                found.cameras,
+                crs=args.terrain_crs or args.crs,
+                unit=args.terrain_unit,
+                report=notes.append,
+            )
+        display("linking footprints")
+        network = Network(site, found.cameras, target, terrain, args.resolution)
+        return cls(network, notes, found.skipped, found.time_unit)
+
+    def lines(self) -> list[str]:
+        return [*describe(self.network), *self.notes]
+
+    def facts(self) -> dict[str, object]:
+        return {
+            "time_unit": self.time_unit,
+            "camera_count": len(self.network.cameras),
+            "blind_count": len(self.network.blind),
+            "skipped_count": self.skipped,
+            "notes": self.notes,
+            "coordinates": "longitude, latitude" if self.network.site.crs else "x, y",
+        }
+
+
+def describe(network: Network) -> list[str]:
+    site, blind = network.site, len(network.blind)
+    kind, size = repr(site).strip("<>").lower().split(": ")
+    ground = "flat" if network.resolution is None else f"on terrain at {network.resolution:g} m"
+    frame = f", in {frames.describe(site.crs)}" if site.crs else ""
+    sees = "none is" if not blind else "1 is" if blind == 1 else f"{blind:,} are"
+    return [
+        f"Site: a {kind} {size}, {ground}{frame}; entry {_entry(site)}",
+        f"Cameras: {len(network.cameras):,}, with {counted(network.link_count, 'link')}; "
+        f"{sees} blind" + " (seeing nothing of the site)" * bool(blind),
+    ]
+
+
+def _entry(site: Site) -> str:
+    if isinstance(site, Ring):
+        return "from outside" if direction(site) == "inward" else "from inside"
+    east, north = site.entry[0] - site.exit[0] + site.entry[-1] - site.exit[-1]
+    side = f"on the {direction(site).partition('-')[0]}"
+    # A strip that turns by more than a right angle has no one side of the compass.
+    if (site.entry[0] - site.exit[0]) @ (site.entry[-1] - site.exit[-1]) <= 0:
+        return f"{side}, seen from the start"
+    points = "north north-east east south-east south south-west west north-west"
+    return f"from the {points.split()[round(math.degrees(math.atan2(east, north)) / 45) % 8]}"
+
+
+def _column(given: str) -> tuple[str, str]:
+    field, equals, name = given.partition("=")
+    if not equals:
+        raise ValueError(f"--column {quoted(given)} lacks =; write it as in --column height=Mast")
+    return field.strip(), name.strip()

@@ -1,0 +1,100 @@
+"""Pictures, and the checks on output paths that are made before any long work."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from camfence._files import atomic_path
+from camfence._host import need
+from camfence.cli.progress import Display
+from camfence.coverage.network import Network
+from camfence.scheduling.plan import Schedule
+
+_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+def add_report(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("output")
+    add = group.add_argument
+    add("--json", action="store_true", help="print JSON instead of the summary")
+    add("--plot", action="append", default=[], metavar="FILE", help=".png, .svg, .pdf, or a .gif")
+    add("--plot-3d", metavar="FILE", help="a picture of ground, cameras and footprints in relief")
+    add("--quiet", action="store_true", help="show no progress")
+    return group
+
+
+def check_paths(outputs: Sequence[str | None], inputs: Sequence[str | None]) -> None:
+    """Each output can be written, and replaces no input and no other output."""
+    sources = [path for path in inputs if path and os.path.exists(path)]
+    seen = set()
+    for path in (path for path in outputs if path is not None):
+        file = Path(path).resolve()
+        if file.is_dir():
+            raise ValueError(f"{path} is a folder; give a file name")
+        if not file.parent.is_dir():
+            raise ValueError(f"{path}: the folder {file.parent} does not exist; create it first")
+        if not os.access(file if file.exists() else file.parent, os.W_OK):
+            raise ValueError(f"{path} cannot be written; choose another file or folder")
+        if file in seen or (file.exists() and any(map(file.samefile, sources))):
+            raise ValueError(f"{path} is already a file of this run; choose another name")
+        seen.add(file)
+
+
+def check_pictures(plots: Sequence[str], relief: str | None = None) -> None:
+    wanted = [(path, (*_PICTURES, ".gif")) for path in plots]
+    for path, suffixes in wanted if relief is None else [*wanted, (relief, _PICTURES)]:
+        if Path(path).suffix.lower() not in suffixes:
+            raise ValueError(f"{path}: end a picture's name with one of {', '.join(suffixes)}")
+        need("matplotlib", "plot", "a picture")
+
+
+def draw(
+    network: Network,
+    plan: Schedule,
+    plots: Sequence[str],
+    relief: str | None,
+    display: Display,
+    **story: Any,
+) -> None:
+    """`story` is a route or a breach for `plot`. A plan without shifts gives a still GIF."""
+    if not plots and relief is None:
+        return
+    display("drawing")
+    import matplotlib
+
+    matplotlib.use("agg")
+    from camfence import animate, plot, plot_3d
+
+    for path in plots:
+        if Path(path).suffix.lower() == ".gif" and plan.lifetime > 0:
+            animate(network, plan, path, progress=display)
+        else:
+            save(plot(network, plan, progress=display, **story), path)
+    if relief is not None:
+        save(plot_3d(network, plan, progress=display), relief)
+
+
+def save(figure: Any, path: str) -> None:
+    import matplotlib.pyplot as plt
+
+    try:
+        with atomic_path(path) as scratch:
+            if scratch.suffix.lower() == ".gif":
+                from PIL import Image
+
+                figure.canvas.draw()
+                size = figure.canvas.get_width_height()
+                Image.frombytes("RGBA", size, bytes(figure.canvas.buffer_rgba())).save(scratch)
+            else:
+                figure.savefig(scratch)
+    finally:
+        plt.close(figure)
+
+
+def saved(*paths: str | None) -> list[str]:
+    names = ", ".join(path for path in paths if path)
+    return [f"Saved {names}"] if names else []

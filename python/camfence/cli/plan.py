@@ -1,0 +1,100 @@
+"""`camfence plan`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+
+import camfence
+from camfence._arrays import Floats
+from camfence.cli import inputs, outputs
+from camfence.cli.progress import Display
+from camfence.cli.text import coordinates, number, places, show
+from camfence.coverage.network import Network
+from camfence.io.messages import counted, listed
+from camfence.io.roster import Clock
+from camfence.io.schedule_json import dump
+from camfence.io.schedules import check_schedule_path, write_schedule
+from camfence.model.polylines import length
+from camfence.scheduling.plan import Schedule
+from camfence.scheduling.solve import METHODS, checked_k, schedule
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("schedule").add_argument
+    add("--method", choices=METHODS, default="optimal", help="(default optimal)")
+    add("-k", type=int, default=1, help="barriers awake at once (default 1)")
+    add("--breach-free", action="store_true", help="also stop an intruder who waits")
+    inputs.add_network(parser)
+    add = outputs.add_report(parser).add_argument
+    add("--out", action="append", default=[], metavar="FILE", help=".json, .csv or .geojson")
+    add("--start", metavar="TIME", help="for clock times in the roster, as in 2030-06-01T18:00")
+
+
+def run(args: argparse.Namespace) -> int:
+    checked_k(args.k)
+    files = [*args.out, *args.plot, args.plot_3d]
+    outputs.check_paths(files, [args.cameras, args.site, args.terrain])
+    outputs.check_pictures(args.plot, args.plot_3d)
+    if args.start is not None and not any(p.lower().endswith((".csv", ".tsv")) for p in args.out):
+        raise ValueError("--start sets the times of a roster; add --out roster.csv")
+    with Display(quiet=args.quiet) as display:
+        display("reading the site")
+        site = inputs.site_from(args)
+        for path in args.out:
+            check_schedule_path(path, site)
+        given = inputs.Inputs.read(args, site.reversed() if args.reverse else site, display)
+        network, unit = given.network, given.time_unit
+        if args.start is not None:
+            Clock(args.start, unit)
+        display("scheduling")
+        plan = schedule(network, args.method, args.k, args.breach_free, progress=display)
+        route = None if plan.shifts else camfence.unseen_route(network, progress=display)
+        display("saving")
+        for path in args.out:
+            write_schedule(path, network, plan, start=args.start, time_unit=unit)
+        outputs.draw(network, plan, args.plot, args.plot_3d, display, route=route)
+    if args.json:
+        way = None if route is None else coordinates(site, route)
+        dump(sys.stdout, network, plan, **given.facts(), unseen_route=way)
+    else:
+        result = _summary(network, plan, unit) if plan.shifts else _failure(network, plan, route)
+        show([*given.lines(), "", *result, *outputs.saved(*files)])
+    return 0 if plan.shifts else 1
+
+
+def _summary(network: Network, plan: Schedule, unit: str | None) -> Iterator[str]:
+    bound = "the most that these cameras allow"
+    if not plan.is_optimal:
+        share = np.floor(1000 * plan.lifetime / plan.upper_bound) / 1000
+        bound = f"{share:.1%} of the upper bound ({number(plan.upper_bound)})"
+    yield f"Schedule: lifetime {number(plan.lifetime, unit)}, {bound}"
+    yield (
+        f"Shifts: {len(plan.shifts):,}, of {counted(plan.k, 'barrier')} each, "
+        f"with {counted(plan.wake_ups, 'wake-up')} (method {plan.method})"
+    )
+    if len(plan.bottleneck):
+        names = listed(network.cameras.id[plan.bottleneck].tolist(), 6)
+        yield f"Bottleneck: {counted(len(plan.bottleneck), 'camera')}, {names}"
+    if plan.breach_free:
+        yield "Breach-free: an intruder who waits for a change of shift is seen too"
+    else:
+        needs = "" if plan.k == 1 and plan.method == "optimal" else " (method optimal, k = 1)"
+        yield f"Not guaranteed against a waiting intruder; for that, use --breach-free{needs}"
+
+
+def _failure(network: Network, plan: Schedule, route: Floats | None) -> Iterator[str]:
+    if route is not None:
+        first, last = places(network.site, route[[0, -1]])
+        yield "No barrier: lifetime 0. Even with every camera awake, an intruder crosses unseen"
+        yield f"Unseen route: {length(route):,.0f} m, from {first} to {last}"
+        yield "Add or turn cameras along that route; --plot draws it, and --json lists its points"
+    elif plan.k > 1:
+        yield f"No {plan.k} barriers that share no camera: lifetime 0. Try a smaller -k"
+    elif plan.upper_bound > 0 and plan.method != "optimal":
+        yield f"No barrier by the method {plan.method}: lifetime 0. Try --method optimal"
+    else:
+        yield "No barrier: lifetime 0. Footprints leave a gap too narrow to draw; add some overlap"

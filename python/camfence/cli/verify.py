@@ -1,0 +1,114 @@
+"""`camfence verify`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+import camfence
+from camfence.cli import inputs, outputs
+from camfence.cli.progress import Display
+from camfence.cli.text import coordinates, number, places, show
+from camfence.io.messages import counted
+from camfence.io.schedule_json import ScheduleFile, direction, finite
+from camfence.model.sites import Site
+
+if TYPE_CHECKING:
+    from camfence.verification.breach import Breach
+
+_SHOWN = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("plan", metavar="PLAN", help="a schedule saved as .json")
+    parser.add_argument("--breach-free", action="store_true", help="fail if there is a breach")
+    inputs.add_network(parser)
+    outputs.add_report(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    files = [*args.plot, args.plot_3d]
+    outputs.check_paths(files, [args.plan, args.cameras, args.site, args.terrain])
+    outputs.check_pictures(args.plot, args.plot_3d)
+    with Display(quiet=args.quiet) as display:
+        display("reading the schedule")
+        saved = ScheduleFile.open(args.plan)
+        stated, site = saved.document, inputs.site_from(args)
+        if args.reverse or stated.get("direction") == direction(site.reversed()):
+            site = site.reversed()
+        if args.terrain is not None and args.resolution is None:
+            args.resolution = stated.get("resolution")
+        args.time_unit = args.time_unit or stated.get("time_unit")
+        given = inputs.Inputs.read(args, site, display)
+        if stated.get("resolution") and args.terrain is None:
+            raise ValueError(f"{args.plan} was planned on terrain; give the same --terrain")
+        network = given.network
+        plan = saved.schedule(network)
+        display("checking barriers")
+        report = camfence.verify(network, plan, progress=display)
+        problems = [*report.problems, *saved.contradictions(plan)]
+        if not plan.lifetime:
+            problems.append("its lifetime is 0, so there is no barrier")
+        breach = report.breach
+        outputs.draw(network, plan, args.plot, args.plot_3d, display, breach=breach)
+
+    strict = args.breach_free or plan.breach_free
+    passed = not problems and not (breach and strict)
+    if args.json:
+        result = {
+            "passed": passed,
+            "ok": not problems,
+            "problems": problems,
+            "lifetime": finite(plan.lifetime),
+            "direction": direction(site),
+            "breach": breach and _as_json(site, breach),
+        }
+        print(json.dumps(result | given.facts(), allow_nan=False))
+        return int(not passed)
+
+    lifetime = number(plan.lifetime, given.time_unit)
+    lines = [f"Schedule: lifetime {lifetime}, {counted(len(plan.shifts), 'shift')}, k = {plan.k}"]
+    lines += [f"Problem: {problem}" for problem in problems[:_SHOWN]]
+    if len(problems) > _SHOWN:
+        lines.append("There are more problems; --json lists them")
+    if breach:
+        lines += _story(site, breach)
+    elif not problems:
+        lines.append("No breach: an intruder who waits for a change of shift is seen too")
+    if passed:
+        lines.append("OK: every shift closes the site, and every battery lasts")
+        lines += ["To close the breach, plan with --breach-free"] * bool(breach)
+    else:
+        claim = "claims to be" if plan.breach_free else "is not"
+        lines.append("FAILED" + ("" if problems else f": the schedule {claim} breach-free"))
+    show([*given.lines(), "", *lines, *outputs.saved(*files)])
+    return int(not passed)
+
+
+def _story(site: Site, breach: Breach) -> Iterator[str]:
+    first, last = breach.legs[0], breach.legs[-1]
+    moves = [leg for leg in breach.legs[1:] if len(leg.route) > 1 or leg is last]
+    stops = np.array([first.route[0], *(leg.route[0] for leg in moves), last.route[-1]])
+    entry, *waits, exit = places(site, stops)
+    lines = [
+        f"  waits at {at} until time {number(leg.time)}"
+        for at, leg in zip(waits, moves, strict=True)
+    ]
+    if len(lines) > 3:
+        lines[1:-1] = [f"  moves {len(lines) - 2} times more"]
+    yield f"Breach at time {number(breach.time)}: an intruder, never seen,"
+    yield f"  enters at {entry} in shift {first.shift}"
+    yield from lines
+    yield f"  leaves at {exit} in shift {last.shift}"
+
+
+def _as_json(site: Site, breach: Breach) -> dict[str, object]:
+    legs = [
+        {"shift": leg.shift, "time": leg.time, "route": coordinates(site, leg.route)}
+        for leg in breach.legs
+    ]
+    return {"time": breach.time, "legs": legs}

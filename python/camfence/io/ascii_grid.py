@@ -1,0 +1,53 @@
+"""Checking an ESRI ASCII grid, since GDAL reads any word that is not a number as 0."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from camfence.io.messages import quoted
+from camfence.io.source import decode, read_bytes
+
+_KEY = re.compile(r"\s*(n(?:cols|rows)|[xy]llc(?:orner|enter)|cellsize|d[xy]|nodata_value)\s+(\S+)")
+_NUMBER = r"(?:[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?\d++)?+|-?nan)"
+_VALUES = re.compile(rf"(?:\s*+{_NUMBER}(?!\S))*+\s*+", re.ASCII)
+
+
+def clean_grid(name: str, path: Path) -> bytes:
+    """The grid as plain ASCII with decimal points, all its values numbers."""
+    try:
+        text = decode(name, read_bytes(path)).text.lower()
+    except ValueError as error:
+        if "is not text" not in str(error):
+            raise
+        text = ""
+    header, at = {}, 0
+    text = text.replace(",", ".") if "." not in text[:100_000] else text
+    while found := _KEY.match(text, at):
+        header[found[1]], at = found[2].replace(",", "."), found.end()
+    if not all(re.fullmatch(r"\d{1,9}", header.get(key, "")) for key in ("ncols", "nrows")):
+        raise ValueError(
+            f"{name} is neither a GeoTIFF nor an ESRI ASCII grid; "
+            "convert it, as with gdal_translate -of GTiff"
+        )
+    for key, value in header.items():
+        if not re.fullmatch(_NUMBER, value):
+            raise ValueError(f"{name}: its {key} {quoted(value)} is not a number; mend it")
+    corners = {key[0] for key in header if "llc" in key}
+    if len(corners) < 2 or not ("cellsize" in header or {"dx", "dy"} <= header.keys()):
+        raise ValueError(f"{name} lacks its xllcorner, yllcorner or cellsize; add it to the header")
+    good = _VALUES.match(text, at)
+    if good and (end := good.end()) < len(text):
+        line = text.count("\n", 0, end) + 1
+        raise ValueError(
+            f"{name}, line {line}: {quoted(text[end : end + 99].split()[0])} is not a number; "
+            "give an elevation with a decimal point, or the NODATA_value"
+        )
+    body = text[at:].lstrip().encode()
+    count = sum(len(line.split()) for line in body.splitlines())
+    if count != (wanted := int(header["ncols"]) * int(header["nrows"])):
+        raise ValueError(
+            f"{name} holds {count:,} values, but its ncols and nrows ask for {wanted:,}; "
+            "export it again"
+        )
+    return "".join(f"{key} {header[key]}\n" for key in header).encode() + body

@@ -1,0 +1,64 @@
+"""Telling a file's format by its content, since names mislead."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from camfence.io import gis
+from camfence.io.delimited import read_delimited
+from camfence.io.excel import read_workbook
+from camfence.io.features import Layer
+from camfence.io.geojson import read_geojson
+from camfence.io.overpass import read_overpass
+from camfence.io.source import TIFF, FilePath, archive, decode, parse_json, read_bytes
+from camfence.io.table import Table, from_records
+
+
+def read_any(
+    path: FilePath, columns: Mapping[str, str], layer: str | None, encoding: str | None
+) -> Table | Layer:
+    source, data = os.fspath(path), read_bytes(path)
+    if data.startswith(b"PK\3\4"):
+        with archive(source, data) as packed:
+            if "[Content_Types].xml" in packed.namelist():
+                return read_workbook(source, data, packed, columns, layer)
+            return gis.read_zipped(source, packed, layer)
+    if data.startswith(gis.GEOPACKAGE):
+        return gis.read_geopackage(source, Path(path), data, layer)
+    if data.startswith(gis.SHAPEFILE):
+        return gis.read_shapefile(source, Path(path))
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError(f"{source} is an old or locked workbook; save it as xlsx, unlocked")
+    if data.startswith(TIFF) or re.match(rb"\s*ncols\s+\d", data, re.IGNORECASE):
+        raise ValueError(f"{source} is a raster; give it as the terrain")
+
+    text, assumed = decode(source, data, encoding)
+    if re.match(r"\s*<", text):
+        return gis.read_kml(source, data)
+    del data
+    found: Table | Layer
+    if re.match(r"\s*(?:\{|\[\s*[\[{\]])", text) or source.lower().endswith("json"):
+        found = _from_json(source, parse_json(source, text))
+    else:
+        found = read_delimited(source, text, columns)
+    return dataclasses.replace(found, assumed_encoding=assumed)
+
+
+def _from_json(source: str, document: object) -> Table | Layer:
+    if isinstance(document, list) and all(isinstance(item, dict) for item in document):
+        if not any(item.get("type") == "Feature" for item in document):
+            return from_records(source, document, "record")
+        document = {"type": "FeatureCollection", "features": document}
+    if not isinstance(document, dict):
+        document = {}
+    if isinstance(document.get("elements"), list):
+        return read_overpass(source, document)
+    if "resources" in document:
+        raise ValueError(f"{source} describes a data package; give its deployments.csv")
+    if document.get("format") == "camfence-schedule":
+        raise ValueError(f"{source} is a schedule; give the file of the cameras or the site here")
+    return read_geojson(source, document)

@@ -1,0 +1,114 @@
+"""A site from its size, a file or a data frame."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from camfence._arrays import Floats, positive
+from camfence.io import crs as frames
+from camfence.io import fields
+from camfence.io.columns import Columns
+from camfence.io.dataframe import frame_layer, read_frame
+from camfence.io.features import Layer
+from camfence.io.formats import read_any
+from camfence.io.messages import option
+from camfence.io.outlines import Outline, from_layer, from_table
+from camfence.io.raster import raster_crs
+from camfence.io.source import FilePath
+from camfence.model.sites import Ring, Site, Strip
+
+_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e\+?\d+)?)\s*m?\s*"
+_SIZE = re.compile(rf"{_NUMBER}[x\u00d7*]{_NUMBER}", re.IGNORECASE)
+_STEP_DEGREES = 0.005
+"""A straight line in degrees bends when projected; over this step, by a few millimetres."""
+
+
+def read_site(
+    source: FilePath | Any,
+    width: float | None = None,
+    *,
+    crs: object = None,
+    terrain: FilePath | None = None,
+    columns: Mapping[str, str] | None = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Site:
+    """A site from a size such as "300x60", a file, or a pandas or GeoPandas frame.
+
+    A line gives a strip `width` metres wide along it, and a polygon or a closed line a ring along
+    its edge. Two lines named entry and exit, or a polygon with one hole, need no width. `crs` is
+    that of coordinates which state none. `layer` picks a layer, a sheet or a named shape.
+
+    A site on the map gets a frame of true metres, kept as `site.crs`. Given the path of the
+    `terrain`, it takes that raster's frame where it can, so that the ground needs no resampling.
+    """
+    if isinstance(source, str) and (size := _SIZE.fullmatch(source)) and not os.path.exists(source):
+        if width is not None and width != float(size[2]):
+            raise ValueError(f"the site {source} has its width; leave out {option('width')}")
+        return Strip.rectangle(float(size[1]), float(size[2]))
+    width = None if width is None else positive("width", width)
+    mapping, given = fields.check_mapping(columns), frames.given_crs(crs)
+    if isinstance(source, str | os.PathLike):
+        found = read_any(source, mapping, layer, encoding)
+    elif getattr(source, "active_geometry_name", None):
+        found = frame_layer(source)
+    else:
+        found = read_frame(source)
+    if isinstance(found, Layer):
+        outline = from_layer(found, layer, given, with_hole=width is None)
+    else:
+        outline = from_table(Columns(found, mapping, decimal), given)
+
+    name, lines, frame = found.source, outline.lines, None
+    points = np.vstack(lines)
+    if outline.crs is not None:
+        preferred = (raster_crs(terrain) if terrain else None) or given
+        frame = frames.choose_frame(name, points, outline.crs, preferred)
+        if frames.is_degrees(outline.crs):
+            lines = [_densified(line) for line in lines]
+        lines = [frames.convert(line, outline.crs, frame) for line in lines]
+    elif given is None and frames.could_be_degrees(points) and np.ptp(points, axis=0).max() < 1:
+        raise ValueError(
+            f"{name} is under a metre across, so x and y may be longitude and latitude; give "
+            f"{option('crs', frames.DEGREES)} if so, or else {option('crs', frames.LOCAL)}"
+        )
+    try:
+        return _site(outline._replace(lines=lines, crs=frame), width)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+
+
+def _densified(line: Floats) -> Floats:
+    line = np.column_stack([np.unwrap(line[:, 0], period=360), line[:, 1]])
+    steps = np.ceil(np.hypot(*np.diff(line, axis=0).T) / _STEP_DEGREES).clip(min=1)
+    if steps.sum() > len(line) + 1e6:
+        return line  # no site is this long; it zigzags over itself, and is refused for that
+    at = np.concatenate([[0], np.cumsum(steps)])
+    return np.column_stack([np.interp(np.arange(at[-1] + 1), at, axis) for axis in line.T])
+
+
+def _site(outline: Outline, width: float | None) -> Site:
+    lines, frame = outline.lines, outline.crs
+    closed = [len(line) > 3 and np.hypot(*(line[0] - line[-1])) < 1e-6 for line in lines]
+    lines = [line[:-1] if shut else line for line, shut in zip(lines, closed, strict=True)]
+    if len(lines) == 1:
+        if width is None:
+            what = "a ring along this boundary" if closed[0] else "a strip along this line"
+            raise ValueError(f"{what} needs a width; give {option('width')} in metres")
+        return (Ring if closed[0] else Strip).along(lines[0], width, crs=frame)
+    if width is not None:
+        raise ValueError(f"it gives both sides of the site; leave out {option('width')}")
+    if closed[0] != closed[1]:
+        raise ValueError("one side is closed and the other is not; close both for a ring")
+    entry, exit = lines
+    if not closed[0]:
+        return Strip(entry, exit, crs=frame)
+    if np.ptp(entry, axis=0).sum() < np.ptp(exit, axis=0).sum():
+        return Ring(exit, entry, crs=frame).reversed()
+    return Ring(entry, exit, crs=frame)
