@@ -1,0 +1,163 @@
+// Makes true shifts of those that a flow over pieces proposes.
+//
+// Each wanted shift books its time on its cameras. Shifts are then settled one by one. A barrier
+// that closes, and whose cameras can honour all their bookings, stands as it is. Any other is
+// rerouted: along itself where it can, over unbooked battery where it must, and at the expense of
+// later shifts only as a last resort.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+#include <utility>
+
+#include "router.hpp"
+
+namespace camfence {
+namespace {
+
+constexpr int kSplits = 12;       // the most shifts that one wanted shift becomes
+constexpr double kCrumb = 1e-13;  // of the whole time wanted: the rounding error of the bookings
+
+// What a camera costs a barrier that is being rerouted.
+constexpr double kOwn = 1e-4, kSpare = 1, kScant = 16, kOwnButBooked = 256, kBooked = 1024;
+
+// a - b, rounded down, for a >= b >= 0.
+double minus(double a, double b) {
+  const double rest = a - b;
+  return a - rest < b ? std::nextafter(rest, 0.0) : rest;
+}
+
+class Repairer {
+ public:
+  Repairer(const Pieces& pieces, const Shifts& wanted, Span<double> lifetimes,
+           const Control& control)
+      : pieces_(pieces),
+        wanted_(wanted),
+        control_(control),
+        router_(pieces, control),
+        left_(lifetimes.begin(), lifetimes.end()),
+        booked_(lifetimes.size(), 0),
+        seen_(lifetimes.size(), 0),
+        crumb_(kCrumb * std::accumulate(wanted.durations.begin(), wanted.durations.end(), 0.0)) {
+    shifts_.k = wanted.k;
+  }
+
+  Repaired run() && {
+    for (std::size_t i = 0; i < wanted_.size(); ++i) book(i, wanted_.durations[i]);
+    for (std::size_t i = 0; i < wanted_.size(); ++i) {
+      book(i, -wanted_.durations[i]);
+      settle(i);
+    }
+    return {std::move(shifts_), std::move(left_)};
+  }
+
+ private:
+  std::vector<Index> distinct(const Index* first, const Index* last) {
+    std::vector<Index> cameras;
+    cameras.reserve(last - first);
+    for (; first != last; ++first) {
+      if (!std::exchange(seen_[*first], 1)) cameras.push_back(*first);
+    }
+    for (const Index camera : cameras) seen_[camera] = 0;
+    return cameras;
+  }
+
+  void book(std::size_t shift, double time) {
+    control_.poll();
+    const Index* first = wanted_.barrier(shift).begin();
+    const Index* last = wanted_.barrier(shift, wanted_.k - 1).end();
+    for (const Index camera : distinct(first, last)) booked_[camera] += time;
+  }
+
+  double spare(Index camera) const { return left_[camera] - std::max(booked_[camera], 0.0); }
+  bool affords(Index camera, double time) const {
+    return left_[camera] > 0 && spare(camera) >= time - crumb_;
+  }
+
+  // The wanted barrier if it can stand for this long, or else nothing.
+  Barrier as_it_is(Span<Index> barrier, double time) {
+    const auto can_afford = [&](Index camera) { return affords(camera, time); };
+    if (!std::all_of(barrier.begin(), barrier.end(), can_afford)) return {};
+    const auto is_broken = [&](Index camera) { return pieces_.is_broken(camera); };
+    if (pieces_.is_ring() || std::any_of(barrier.begin(), barrier.end(), is_broken)) {
+      return router_.barrier_among(distinct(barrier.begin(), barrier.end()));
+    }
+    return {barrier.begin(), barrier.end()};
+  }
+
+  void price(std::size_t shift, int j, double time, std::vector<double>& costs) const {
+    for (Index camera = 0; camera < pieces_.camera_count(); ++camera) {
+      const double room = spare(camera);
+      if (left_[camera] <= crumb_) {
+        costs[camera] = kBarred;
+      } else if (room >= time - crumb_) {
+        costs[camera] = kSpare * (1 + time / std::max(room, time));
+      } else {
+        costs[camera] = room > crumb_ ? kScant * (4 - 3 * room / time) : kBooked;
+      }
+    }
+    for (const Index camera : wanted_.barrier(shift, j)) {
+      if (left_[camera] <= crumb_) continue;
+      costs[camera] = affords(camera, time) ? kOwn : std::min(costs[camera], kOwnButBooked);
+    }
+  }
+
+  void settle(std::size_t shift) {
+    double time = wanted_.durations[shift];
+    std::vector<Barrier> barriers(wanted_.k);
+    const auto pricing = [&](std::size_t j, std::vector<double>& costs) {
+      price(shift, static_cast<int>(j), time, costs);
+    };
+    for (int split = 0; split < kSplits && time > (split == 0 ? 0 : crumb_); ++split) {
+      control_.poll();
+      for (int j = 0; j < wanted_.k; ++j) barriers[j] = as_it_is(wanted_.barrier(shift, j), time);
+      if (!router_.complete(barriers, pricing)) return;
+      double duration = time;
+      for (const Barrier& barrier : barriers) {
+        for (const Index camera : barrier) {
+          const bool is_scant = !affords(camera, time) && spare(camera) > crumb_;
+          duration = std::min(duration, is_scant ? spare(camera) : left_[camera]);
+        }
+      }
+      shifts_.durations.push_back(duration);
+      for (const Barrier& barrier : barriers) {
+        shifts_.add_barrier(barrier);
+        for (const Index camera : barrier) left_[camera] = minus(left_[camera], duration);
+      }
+      time -= duration;
+    }
+  }
+
+  const Pieces& pieces_;
+  const Shifts& wanted_;
+  const Control& control_;
+  Router router_;
+  Shifts shifts_;
+  std::vector<double> left_, booked_;
+  std::vector<std::uint8_t> seen_;
+  double crumb_;
+};
+
+void check_shifts(const Pieces& pieces, const Shifts& shifts) {
+  const auto is_camera = [&](Index c) { return c >= 0 && c < pieces.camera_count(); };
+  const auto is_time = [](double time) { return time >= 0 && std::isfinite(time); };
+  if (shifts.k < 1 || shifts.offsets.size() != shifts.size() * shifts.k + 1 ||
+      shifts.offsets.front() != 0 ||
+      shifts.offsets.back() != static_cast<std::int64_t>(shifts.cameras.size()) ||
+      !std::is_sorted(shifts.offsets.begin(), shifts.offsets.end()) ||
+      !std::all_of(shifts.cameras.begin(), shifts.cameras.end(), is_camera) ||
+      !std::all_of(shifts.durations.begin(), shifts.durations.end(), is_time)) {
+    throw std::invalid_argument("wanted does not hold finite shifts of k barriers of cameras");
+  }
+}
+
+}  // namespace
+
+Repaired repair(const Pieces& pieces, const Shifts& wanted, Span<double> lifetimes,
+                const Control& control) {
+  check_per_camera(pieces, lifetimes, "lifetimes");
+  check_shifts(pieces, wanted);
+  return Repairer(pieces, wanted, lifetimes, control).run();
+}
+
+}  // namespace camfence

@@ -1,0 +1,69 @@
+// Dijkstra's search over pieces, where entering a piece costs what its camera costs.
+//
+// A barrier pays for a camera once, which makes the cheapest one NP-hard to find. So a search errs
+// one way or the other, by its Rule.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "camfence/pieces.hpp"
+
+namespace camfence {
+
+inline constexpr double kBarred = std::numeric_limits<double>::infinity();
+
+// Throws std::invalid_argument unless there is one value, 0 or more, per camera.
+void check_per_camera(const Pieces& pieces, Span<double> values, const char* name);
+
+struct Walk {
+  double cost = kBarred;
+  std::vector<Index> pieces;  // empty if there is no walk
+  Index bridge = kNone;       // the dearest camera that it used as a bridge
+};
+
+class Walks {
+ public:
+  enum Rule {
+    // A camera that the walk has lately passed is free. The walk is true, if not the cheapest.
+    kRemember,
+    // A camera that costs anything is a bridge between its pieces. No true walk is cheaper.
+    kBridge,
+  };
+
+  Walks(const Pieces& pieces, const Control& control);
+
+  // From the start to the end, never crossing the seam.
+  Walk across(Span<double> costs, Rule rule);
+  // From a piece of a ring back to it, crossing the seam an odd number of times.
+  Walk around(Index root, Span<double> costs, Rule rule);
+  // Whether the last search reached this piece at no cost.
+  bool was_free(Index piece) const;
+  // The links looked at so far.
+  std::int64_t work() const { return work_; }
+
+ private:
+  // A state is 2 * piece + the parity of the seam's crossings.
+  struct Label {
+    Index previous;
+    Index paid;  // the last state before it that paid for a broken camera
+    bool bridged;
+  };
+
+  Walk search(Index root, Span<double> costs, Rule rule);
+  void reach(Index state, double cost, Label label);
+  Walk trace(Index state, Span<double> costs) const;
+
+  const Pieces& pieces_;
+  const Control& control_;
+  std::vector<double> cost_;
+  std::vector<Label> labels_;
+  std::vector<Index> reached_;
+  std::vector<Index> free_for_;  // by camera: the state being scanned, if it has paid
+  std::vector<std::pair<double, Index>> heap_;
+  std::int64_t work_ = 0;
+};
+
+}  // namespace camfence

@@ -1,0 +1,86 @@
+"""The linear program that shares out time among the shifts known so far."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from camfence._arrays import Floats
+from camfence.scheduling.shifts import Barriers, fingerprint
+
+_PATIENCE = 5
+"""A shift that gets no time in this many solutions running is forgotten."""
+
+
+class Program:
+    """Most time in all, with no battery overdrawn. The answer should be near 1, for accuracy.
+
+    Most batteries are never emptied, so only those that came near it are rows of the program.
+    Each solution is checked against all of them.
+    """
+
+    def __init__(self, lifetimes: Floats) -> None:
+        self._lifetimes = lifetimes
+        self._shifts: dict[bytes, Barriers] = {}
+        self._idle: dict[bytes, int] = {}
+        self._watched = np.zeros(len(lifetimes), dtype=np.bool_)
+        self.solution: list[tuple[float, Barriers]] = []
+        """The shifts that get time, longest first."""
+        self.value = 0.0
+        self.slack = lifetimes
+        self.prices: Floats = np.zeros(len(lifetimes))
+        """What more battery is worth, by camera. A shift that costs under 1 would add time."""
+
+    def add(self, barriers: Barriers) -> bool:
+        """Offer a shift. Returns whether it is new."""
+        key = fingerprint(barriers)
+        if key in self._shifts:
+            return False
+        self._shifts[key], self._idle[key] = barriers, 0
+        return True
+
+    def solve(self) -> bool:
+        """Returns False, and keeps the last solution, if the solver gives up."""
+        from scipy.optimize import linprog
+        from scipy.sparse import csc_array
+
+        lifetimes, shifts = self._lifetimes, list(self._shifts.items())
+        columns = [np.concatenate(barriers) for _, barriers in shifts]
+        cameras, first = np.concatenate(columns), np.cumsum([0, *map(len, columns)])
+        shape = len(lifetimes), len(columns)
+        uses = csc_array((np.ones(len(cameras)), cameras, first), shape=shape).tocsr()
+        longest = np.minimum.reduceat(lifetimes[cameras], first[:-1])
+        if not self._watched.any():
+            self._watched = uses @ longest > lifetimes
+        # Twice what its weakest camera allows: the program is bounded, yet only rows have prices.
+        bounds = np.column_stack([np.zeros(len(columns)), 2 * longest])
+        while True:
+            rows = np.flatnonzero(self._watched)
+            result = linprog(
+                -np.ones(len(columns)),
+                A_ub=uses[rows],
+                b_ub=lifetimes[rows],
+                bounds=bounds,
+                method="highs-ds",
+                options={"presolve": False},
+            )
+            if result.x is None or not result.success:
+                return False
+            slack = lifetimes - uses @ result.x
+            if not (slack[~self._watched] < -1e-10).any():
+                break
+            self._watched |= slack < 0.2 * lifetimes
+
+        self._watched = slack < 0.5 * lifetimes
+        self.value, self.slack = float(result.x.sum()), np.maximum(slack, 0)
+        self.prices = np.zeros(len(lifetimes))
+        self.prices[rows] = np.maximum(-result["ineqlin"]["marginals"], 0)
+        self.solution = []
+        for at in np.argsort(-result.x, kind="stable").tolist():
+            key, barriers = shifts[at]
+            self._idle[key] += 1
+            if result.x[at] > 1e-12:
+                self._idle[key] = 0
+                self.solution.append((float(result.x[at]), barriers))
+            elif self._idle[key] > _PATIENCE:
+                del self._shifts[key], self._idle[key]
+        return True

@@ -1,0 +1,59 @@
+"""Shifts as they are gathered from several sources."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from camfence._arrays import Indices, Offsets
+from camfence.scheduling.plan import Packed
+
+Barriers = tuple[Indices, ...]
+
+
+def split(offsets: Offsets, cameras: Indices) -> Barriers:
+    return tuple(cameras[first:last] for first, last in pairwise(offsets.tolist()))
+
+
+def fingerprint(barriers: Barriers) -> bytes:
+    """The same for two shifts if they wake the same cameras."""
+    return np.sort(np.concatenate(barriers)).tobytes()
+
+
+class ShiftList:
+    """Shifts of k barriers in the order they came, with those that wake the same cameras merged."""
+
+    def __init__(self, k: int) -> None:
+        self.k = k
+        self._shifts: dict[bytes, tuple[float, Barriers]] = {}
+
+    def __iter__(self) -> Iterator[tuple[float, Barriers]]:
+        return iter(self._shifts.values())
+
+    @property
+    def lifetime(self) -> float:
+        return math.fsum(duration for duration, _ in self)
+
+    def add(self, duration: float, barriers: Barriers) -> None:
+        key = fingerprint(barriers)
+        earlier, barriers = self._shifts.get(key, (0.0, barriers))
+        total = earlier + duration
+        if total - max(earlier, duration) > min(earlier, duration):
+            total = math.nextafter(total, 0)  # rounding up could overdraw a battery
+        self._shifts[key] = total, barriers
+
+    def extend(self, packed: Packed) -> None:
+        barriers = split(*packed[1:])
+        for at, duration in enumerate(packed[0].tolist()):
+            self.add(duration, barriers[at * self.k : (at + 1) * self.k])
+
+    def packed(self) -> Packed:
+        barriers = [barrier for _, shift in self for barrier in shift]
+        return (
+            np.array([duration for duration, _ in self], dtype=np.float64),
+            np.cumsum([0, *map(len, barriers)], dtype=np.int64),
+            np.concatenate([np.empty(0, dtype=np.int32), *barriers]),
+        )
