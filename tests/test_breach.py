@@ -6,10 +6,10 @@ import pickle
 import numpy as np
 import pytest
 import shapely
-from sightings import Raster, assert_true_breach, case, discs, shifts, side
 
 import camfence as cf
 from camfence.verification import ground
+from sightings import Raster, assert_true_breach, case, discs, shifts, side
 
 SITES = {
     "straight": cf.Strip.rectangle(60, 30),

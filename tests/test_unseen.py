@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from sightings import assert_crosses, assert_unseen, case, circle, discs
 
 import camfence as cf
 from camfence.verification import unseen
+from sightings import assert_crosses, assert_unseen, case, circle, discs
 
 
 def checked_route(network):

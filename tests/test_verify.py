@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
-from sightings import case, circle, discs, seen, shifts
 
 import camfence as cf
 import camfence.verification
 from camfence.verification.footprints import Footprints, clipped_footprints
 from camfence.verification.ground import Ground
+from sightings import case, circle, discs, seen, shifts
 
 RING = cf.Ring(circle(60), circle(30))
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import shapely
 from scipy import ndimage
-from sightings import discs, seen, shifts
 
 import camfence as cf
 from camfence.verification.footprints import clipped_footprints
+from sightings import discs, seen, shifts
 
 SITE = cf.Strip.rectangle(60, 30)
 
