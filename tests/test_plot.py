@@ -113,6 +113,7 @@ def test_ids_stay_text():
         cf.plot(network, cf.schedule(network)).savefig(out, format="svg")
     assert r"$\nonsense$" in out.getvalue()
     assert "&lt;b&gt;&amp;" in out.getvalue()
+    assert "index 2" in out.getvalue()
     assert "\x00" not in out.getvalue()
 
 

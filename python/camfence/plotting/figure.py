@@ -160,8 +160,10 @@ def _map(ax: Axes, view: View, story: _Story) -> None:
     if plan := story.plan:
         for shift in story.shifts:
             for nth, barrier in enumerate(plan.shifts[shift].barriers):
-                which = f", barrier {nth}" if plan.k > 1 and len(story.shifts) == 1 else ""
-                label = f"awake in shift {shift}{which}" if which or not nth else "_"
+                if len(story.shifts) == 1 and 1 < plan.k <= len(style.BARRIERS):
+                    label = f"shift {shift}, barrier {nth}"
+                else:
+                    label = "_" if nth else f"awake in shift {shift}"
                 layers.awake(ax, view, barrier, story.colour(shift, nth), label)
         if not story.breach:
             if not view.is_crowded:
@@ -171,7 +173,7 @@ def _map(ax: Axes, view: View, story: _Story) -> None:
         layers.route(ax, story.route, "unseen route")
     if story.breach:
         layers.breach(ax, story.breach)
-    layers.legend(ax, columns=max(2, int(ax.get_window_extent().width / ax.figure.dpi / 1.25)))
+    layers.legend(ax)
 
 
 def _barriers(ax: Axes, view: View, plan: Schedule, story: _Story) -> None:

@@ -11,6 +11,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import Affine2D
 
@@ -86,7 +87,7 @@ def cameras(ax: Axes, view: View, *, footprints: bool = True) -> None:
         ground = view.footprints.site.intersection(shapely.box(*view.window)).area
         depth = max(shapely.area(shapes).sum() / max(ground, 1e-9), 1)
         tint = "#3d8f8f" if view.footprints.rough else style.FOOTPRINT
-        face, edge = to_rgba(tint, max(0.28 / depth, 0.012)), to_rgba(tint, 0.6 / depth**0.6)
+        face, edge = to_rgba(tint, max(0.25 / depth**1.15, 0.012)), to_rgba(tint, 0.7 / depth**0.7)
         style.fill(ax, shapes, facecolor=face, edgecolor=edge, linewidth=0.4, gid="footprints")
         key(ax, "footprint", facecolor=to_rgba(tint, 0.3), edgecolor=tint)
     x, y = view.footprints.positions.T
@@ -150,16 +151,13 @@ def bottleneck(ax: Axes, view: View, members: Ints, *, names: bool = True) -> No
     ax.plot(x, y, "D", ms=size, zorder=7, label=label, gid="bottleneck", **look)
     if not names or len(shown) > _MOST_NAMES:
         return
-    taken: list[Floats] = []
-    for camera in shown.tolist():
-        at = view.footprints.positions[camera]
-        # A name that would lie on another is left out.
-        if all(
-            (np.abs(at - other) > view.size.max() * np.array([0.1, 0.018])).any() for other in taken
-        ):
-            taken.append(at)
-            name = "".join(c if c.isprintable() else " " for c in view.network.cameras.id[camera])
-            _note(ax, name if len(name) <= 24 else f"{name[:23]}…", at, style.INK, 7)
+    texts = [_name(view.network.cameras.id[camera], camera) for camera in shown.tolist()]
+    points = view.footprints.positions[shown]
+    room = view.size.max() * np.array([0.008 * (max(map(len, texts), default=0) + 2), 0.016])
+    # Names that would lie on each other, or only some of them, would mislead.
+    if (np.abs(points - points[:, None]) < room).all(axis=2).sum() == len(points):
+        for text, at in zip(texts, points, strict=True):
+            _note(ax, text, at, style.INK, 7)
 
 
 def route(ax: Axes, points: Floats, label: str) -> None:
@@ -186,8 +184,14 @@ def key(ax: Axes, label: str, **look: Any) -> None:
     ax.add_artist(Rectangle((np.nan, np.nan), 0, 0, label=label, in_layout=False, **look))
 
 
-def legend(ax: Axes, *, columns: int = 5) -> None:
+def legend(ax: Axes) -> None:
+    """Above the map, in as few rows as fit."""
     handles, labels = ax.get_legend_handles_labels()
+    inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
+    widths = np.array([0.45 + 0.06 * len(label) for label in labels])
+    columns = len(labels)
+    while columns > 1 and sum(map(max, np.array_split(widths, columns))) > 1.1 * inches:
+        columns -= 1
     ax.legend(
         handles,
         labels,
@@ -200,6 +204,15 @@ def legend(ax: Axes, *, columns: int = 5) -> None:
         columnspacing=1.4,
         handlelength=1.5,
     )
+
+
+def _name(id: str, index: int) -> str:
+    """An id that fits on a map. Where the font would draw empty boxes, the camera's index."""
+    text = "".join(c if c.isprintable() else " " for c in id[:25])
+    font = get_font(findfont(FontProperties()))
+    if not all(font.get_char_index(ord(c)) for c in text):
+        return f"index {index}"
+    return text if len(text) <= 24 else f"{text[:21]}..."
 
 
 def _note(ax: Axes, text: str, at: Floats, colour: str, size: float) -> None:
