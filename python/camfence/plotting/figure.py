@@ -181,6 +181,8 @@ def _barriers(ax: Axes, view: View, plan: Schedule, story: _Story) -> None:
         for at, shift in enumerate(plan.shifts):
             line = {"color": style.colour(at), "linewidth": 1.8, "zorder": 5}
             layers.spines(ax, view, shift.barriers, **line)
+            if at not in story.shifts:
+                layers.posts(ax, view, shift.barriers[0], style.colour(at))
         if plan.shifts:
             ax.plot([], [], color=style.INK, label="barrier, in its shift's colour")
     elif len(plan.shifts) > 1:
@@ -193,7 +195,11 @@ def _overview(ax: Axes, view: View, window: Floats, story: _Story) -> None:
     """The whole site, with the close-up marked."""
     to_scale = bool(view.size.max() < 12 * view.size.min())
     layers.site(ax, view, to_scale=to_scale)
+    ax.locator_params(axis="x", nbins=4 if view.size[0] < 2 * view.size[1] else 8)
     layers.cameras(ax, view, footprints=False)
+    for shift in story.shifts:
+        for nth, barrier in enumerate(story.plan.shifts[shift].barriers if story.plan else ()):
+            layers.posts(ax, view, barrier, story.colour(shift, nth))
     if story.plan and not story.breach:
         layers.bottleneck(ax, view, story.plan.bottleneck, names=False)
     for way in (story.route, story.breach.route if story.breach else None):
@@ -203,7 +209,7 @@ def _overview(ax: Axes, view: View, window: Floats, story: _Story) -> None:
     middle = shapely.get_coordinates(shapely.box(*window).centroid)[0]
     size = np.maximum(window[2:] - window[:2], view.size * (0.04 if to_scale else 0.01))
     frame = Rectangle(tuple(middle - size / 2), *size, fill=False, clip_on=False, zorder=9)
-    frame.set(edgecolor=style.colour(0), linewidth=1.5)
+    frame.set(edgecolor=style.INTRUDER, linewidth=1.5)
     ax.add_artist(frame)
     scale = "" if to_scale else ", not to scale"
     ax.set_title(f"The whole site{scale}. The frame is enlarged below.", loc="left", fontsize=9)

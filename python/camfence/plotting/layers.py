@@ -87,7 +87,8 @@ def cameras(ax: Axes, view: View, *, footprints: bool = True) -> None:
         ground = view.footprints.site.intersection(shapely.box(*view.window)).area
         depth = max(shapely.area(shapes).sum() / max(ground, 1e-9), 1)
         tint = "#3d8f8f" if view.footprints.rough else style.FOOTPRINT
-        face, edge = to_rgba(tint, max(0.25 / depth**1.15, 0.012)), to_rgba(tint, 0.7 / depth**0.7)
+        style.fill(ax, shapes, as_one=True, facecolor=to_rgba(tint, 0.22), edgecolor="none")
+        face, edge = to_rgba(tint, 0.1 / depth * (depth < 8)), to_rgba(tint, 0.8 / depth**0.6)
         style.fill(ax, shapes, facecolor=face, edgecolor=edge, linewidth=0.4, gid="footprints")
         key(ax, "footprint", facecolor=to_rgba(tint, 0.3), edgecolor=tint)
     x, y = view.footprints.positions.T
@@ -104,13 +105,19 @@ def cameras(ax: Axes, view: View, *, footprints: bool = True) -> None:
 def awake(ax: Axes, view: View, barrier: Ints, colour: str, label: str) -> None:
     """A barrier's footprints and cameras."""
     shown = view.shown(barrier)
-    look: dict[str, Any] = {"facecolor": to_rgba(colour, 0.3), "edgecolor": colour}
+    look: dict[str, Any] = {"facecolor": to_rgba(colour, 0.24), "edgecolor": colour}
     if len(shown) <= MOST_FOOTPRINTS:
-        style.fill(ax, view.shapes(shown), linewidth=0.7, zorder=3, gid="awake", **look)
-    x, y = view.footprints.positions[shown].T
-    size = 5 if len(shown) < 100 else 2
-    ax.plot(x, y, "o", ms=size, color=colour, mec="white", mew=size / 8, zorder=6)
+        style.fill(ax, view.shapes(shown), as_one=True, lw=0.7, zorder=3, gid="awake", **look)
+    posts(ax, view, barrier, colour)
     key(ax, label, **look)
+
+
+def posts(ax: Axes, view: View, barrier: Ints, colour: str) -> None:
+    """A barrier's cameras."""
+    shown = view.shown(barrier)
+    x, y = view.footprints.positions[shown].T
+    size, rim = (7, 0.8) if len(shown) <= 10 else (5, 0.6) if len(shown) < 200 else (1.5, 0)
+    ax.plot(x, y, "o", ms=size, color=colour, mec="white", mew=rim, zorder=6)
 
 
 def spines(ax: Axes, view: View, barriers: Sequence[Ints], **look: Any) -> None:
@@ -132,11 +139,16 @@ def spines(ax: Axes, view: View, barriers: Sequence[Ints], **look: Any) -> None:
     solid = ~shapely.is_empty(shapes)
     middle = np.zeros((len(members), 2))
     middle[solid] = shapely.get_coordinates(shapely.centroid(shapes[solid]))
+    # A camera that looks all round stands for its footprint better than the centroid does.
+    at_post = view.network.cameras.fov[members] > 180
+    at_post &= shapely.intersects_xy(shapely.box(*view.window), view.footprints.positions[members])
+    middle[at_post] = view.footprints.positions[members[at_post]]
     lines = list(middle[pairs])
     for end in ends:
         touch = shapely.dwithin(shapes, end, TOUCH)
-        contacts = shapely.centroid(shapely.intersection(shapely.buffer(shapes[touch], 0.01), end))
-        lines += list(np.stack([middle[touch], shapely.get_coordinates(contacts)], axis=1))
+        contacts = shapely.intersection(shapely.buffer(shapes[touch], 0.01), end)
+        steps = shapely.shortest_line(shapely.points(middle[touch]), contacts)
+        lines += list(shapely.get_coordinates(steps).reshape(-1, 2, 2))
     ax.add_collection(LineCollection(lines, capstyle="round", gid="barriers", **look), False)
 
 
@@ -145,10 +157,10 @@ def bottleneck(ax: Axes, view: View, members: Ints, *, names: bool = True) -> No
         return
     shown = view.shown(members)
     x, y = view.footprints.positions[shown].T
-    size = 7 if len(shown) <= 30 else 4.5
+    size = 10 if len(shown) <= 10 else 7 if len(shown) <= 40 else 4.5
     label = f"bottleneck ({style.counted(len(members), 'camera')})"
     look: dict[str, Any] = {"color": style.BOTTLENECK, "mec": style.INK, "mew": 0.7}
-    ax.plot(x, y, "D", ms=size, zorder=7, label=label, gid="bottleneck", **look)
+    ax.plot(x, y, "D", ms=size, zorder=5.5, label=label, gid="bottleneck", **look)
     if not names or len(shown) > _MOST_NAMES:
         return
     texts = [_name(view.network.cameras.id[camera], camera) for camera in shown.tolist()]
@@ -219,7 +231,7 @@ def _note(ax: Axes, text: str, at: Floats, colour: str, size: float) -> None:
     ax.annotate(
         text,
         (at[0], at[1]),
-        (7, 4),
+        (9, 5),
         textcoords="offset points",
         fontsize=size,
         color=colour,

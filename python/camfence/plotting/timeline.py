@@ -50,13 +50,13 @@ def draw(
         for shift in range(count)
         for nth in range(plan.k)
     ]
-    rim = 0.6 if count <= 300 else 0
+    end, top = stops[-1] or 1, max(high.max(), 1)
+    rim = np.where(right - left > end / 250, 0.6, 0)
     bars = PolyCollection(
         list(corners), facecolors=faces, edgecolors="white", linewidths=rim, gid="shifts"
     )
-    bars.set_antialiased(bool(rim))
+    bars.set_antialiased(False)
     ax.add_collection(bars)
-    end, top = stops[-1] or 1, max(high.max(), 1)
     ax.set(xlim=(0, end), ylim=(0, HEADROOM * top))
     for shift in range(count) if count <= 12 else ():
         if stops[shift] - starts[shift] > 0.07 * end:

@@ -20,7 +20,7 @@ from camfence.verification.sectors import Ints, Shapes
 
 MOST_FOOTPRINTS = 5_000
 """More footprints than this are a blur, and only the cameras are drawn."""
-_CLOSE_UP = 1_000
+_CLOSE_UP = 2_000
 """The most cameras in a close-up."""
 _SMALLEST = 60
 """A site more than this many footprints across needs a close-up."""
@@ -68,10 +68,14 @@ class View:
             return None
         middle = (focus.min(axis=0) + focus.max(axis=0)) / 2
         middle = focus[np.argmin(np.hypot(*(focus - middle).T))]
-        half = 15 * reach * np.array([1, 0.55])
+        half = 10 * reach * np.array([1, 0.55])
         while True:
-            site = self.footprints.site.intersection(shapely.box(*middle - half, *middle + half))
-            box = np.array([*middle - half, *middle + half] if site.is_empty else site.bounds)
+            # At an edge of the site the window slides inwards, to stay full.
+            low, high = self.window[:2] + half, self.window[2:] - half
+            centre = np.clip(middle, np.minimum(low, high), np.maximum(low, high))
+            around = np.concatenate([centre - half, centre + half])
+            site = self.footprints.site.intersection(shapely.box(*around))
+            box = around if site.is_empty else np.array(site.bounds)
             if half[0] < 2 * reach or len(self.footprints.within(self.cameras, box)) <= _CLOSE_UP:
                 return np.array(box + 0.07 * half[0] * OUTWARDS)
             half *= 0.8
