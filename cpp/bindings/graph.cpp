@@ -35,6 +35,14 @@ void bind_graph(py::module_& module) {
       .def(py::init(&make_graph<std::int32_t>))
       .def("edges", &list_edges<&Graph::edges>)
       .def("edges_as_given", &list_edges<&Graph::edges_as_given>)
+      .def("degrees",
+           [](const Graph& graph) {
+             std::vector<Index> degrees(graph.size());
+             for (Index v = 0; v < graph.size(); ++v) {
+               degrees[graph.camera(v)] = static_cast<Index>(graph.neighbours(v).size());
+             }
+             return to_array(std::move(degrees));
+           })
       .def("connected", &Graph::connected)
       .def("value", &solve<max_lifetime>)
       .def("max_lifetime",

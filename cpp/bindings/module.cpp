@@ -3,6 +3,7 @@
 namespace camfence::bindings {
 void bind_graph(pybind11::module_& module);
 void bind_pieces(pybind11::module_& module);
+void bind_replanner(pybind11::module_& module);
 void bind_coverage(pybind11::module_& module);
 }  // namespace camfence::bindings
 
@@ -10,5 +11,6 @@ PYBIND11_MODULE(_core, module) {
   using namespace camfence::bindings;
   bind_graph(module);
   bind_pieces(module);
+  bind_replanner(module);
   bind_coverage(module);
 }

@@ -73,8 +73,10 @@ class Flow {
 
  private:
   friend class PushRelabel;
-  friend class Repair;
+  friend class FlowMender;
 
+  // The arc between two cameras, or kNone.
+  Index find(Index from, Index to) const;
   void add(Index from, Index to, Amount amount);
   // Takes from an arc, and frees the arc if that empties it.
   void take(Index a, Amount amount);
@@ -85,9 +87,14 @@ class Flow {
   Index free_arc_ = kNone;  // a list through next_in
 };
 
-inline void Flow::add(Index from, Index to, Amount amount) {
+inline Index Flow::find(Index from, Index to) const {
   Index a = nodes_[to].first_in;
   while (a != kNone && arcs_[a].from != from) a = arcs_[a].next_in;
+  return a;
+}
+
+inline void Flow::add(Index from, Index to, Amount amount) {
+  Index a = find(from, to);
   if (a != kNone) {
     arcs_[a].amount += amount;
     return;

@@ -96,7 +96,7 @@ double Scale::time(Amount amount, Amount denominator) const {
 
 bool Scale::resolves(double lifetime, const std::vector<double>& cut_lifetimes) const {
   if (lifetime >= clip_) return false;
-  return lifetime > bound_ / 4 ||
+  return lifetime > bound_ / 4 || amount(lifetime) >= Amount{1} << 53 ||
          std::all_of(cut_lifetimes.begin(), cut_lifetimes.end(),
                      [&](double each) { return each > lifetime || is_exact(each); });
 }
@@ -107,6 +107,15 @@ void check_lifetime(std::size_t camera, double lifetime) {
       "lifetimes[" + std::to_string(camera) + "] is " +
       (lifetime > 0 ? "above 1e290; use a larger unit of time, or inf for mains power"
                     : std::to_string(lifetime) + "; a lifetime is 0 or more, or inf"));
+}
+
+void check_lifetimes(const Graph& graph, Span<double> lifetimes) {
+  if (lifetimes.size() != static_cast<std::size_t>(graph.size())) {
+    throw std::invalid_argument("lifetimes does not hold one value per camera");
+  }
+  for (std::size_t i = 0; i < lifetimes.size(); ++i) {
+    if (!(lifetimes[i] >= 0 && lifetimes[i] <= kLongest)) check_lifetime(i, lifetimes[i]);
+  }
 }
 
 std::vector<double> lifetimes_of(const Graph& graph, const std::vector<Index>& ranks,
@@ -129,12 +138,7 @@ double cut_allows(std::vector<double> lifetimes, int k) {
 Optimum find_optimum(const Graph& graph, Span<double> lifetimes, int k, bool want_cut,
                      const Control& control) {
   if (k < 1) throw std::invalid_argument("k is below 1");
-  if (lifetimes.size() != static_cast<std::size_t>(graph.size())) {
-    throw std::invalid_argument("lifetimes does not hold one value per camera");
-  }
-  for (std::size_t i = 0; i < lifetimes.size(); ++i) {
-    if (!(lifetimes[i] >= 0 && lifetimes[i] <= kLongest)) check_lifetime(i, lifetimes[i]);
-  }
+  check_lifetimes(graph, lifetimes);
 
   Optimum best;
   const auto allows = [&](const std::vector<Index>& cut) {

@@ -61,6 +61,7 @@ Optimum find_optimum(const Graph& graph, Span<double> lifetimes, int k, bool wan
 Schedule schedule_of(const Optimum& best, Span<double> lifetimes, int k, const Control& control);
 
 void check_lifetime(std::size_t camera, double lifetime);
+void check_lifetimes(const Graph& graph, Span<double> lifetimes);
 std::vector<double> lifetimes_of(const Graph& graph, const std::vector<Index>& ranks,
                                  Span<double> lifetimes);
 // How long k barriers can last if each needs a camera of its own from among these.

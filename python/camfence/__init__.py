@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from camfence.plotting.animation import animate
     from camfence.plotting.figure import plot
     from camfence.plotting.relief import plot_3d
+    from camfence.scheduling.replanner import Replanner
     from camfence.verification.report import verify
     from camfence.verification.unseen import unseen_route
 
@@ -36,6 +37,7 @@ __all__ = [
     "Graph",
     "Network",
     "NotConnectedError",
+    "Replanner",
     "Ring",
     "Schedule",
     "Shift",
@@ -61,6 +63,7 @@ __all__ = [
 
 # These modules load on first use, which keeps the import light.
 _LAZY: dict[str, str] = {
+    "Replanner": "scheduling.replanner",
     "animate": "plotting.animation",
     "plot": "plotting.figure",
     "plot_3d": "plotting.relief",

@@ -14,6 +14,11 @@ Indices = NDArray[np.int32]
 Offsets = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
+LONGEST = 1e290
+"""The longest finite lifetime, which leaves room to add up every camera's."""
+
+LIFETIME_CURE = "a lifetime is 0 or more (up to 1e290), or inf for mains power"
+
 _Array = TypeVar("_Array", bound=np.ndarray[Any, Any])
 
 
@@ -28,7 +33,7 @@ def floats(name: str, values: ArrayLike) -> Floats:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
         if hasattr(values, "mask") and hasattr(values, "filled"):
-            values = np.ma.asarray(values).astype(np.float64).filled(np.nan)
+            values = np.ma.filled(np.ma.asarray(values).astype(np.float64), np.nan)
         return np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must hold real numbers ({error})") from None
@@ -42,9 +47,14 @@ def require(name: str, values: np.ndarray[Any, Any], good: Mask, cure: str) -> N
         raise ValueError(f"{name}{where} is {values[at]}; {cure}")
 
 
+def is_lifetime(values: Floats) -> Mask:
+    return (values >= 0) & ((values <= LONGEST) | (values == math.inf))
+
+
 def lifetimes(name: str, values: ArrayLike) -> Floats:
     array = floats(name, values)
-    require(name, array, array >= 0, "a lifetime is 0 or more, or inf for mains power")
+    if array.size and not 0 <= array.min() <= array.max() <= LONGEST:
+        require(name, array, is_lifetime(array), LIFETIME_CURE)
     return array
 
 
@@ -75,6 +85,19 @@ def indices(name: str, values: ArrayLike, count: int) -> Indices:
         cure = f"indices run from 0 to {count - 1}" if count else "there are no cameras"
         require(name, array, (array >= 0) & (array < count), cure)
     return array.astype(np.int32, order="C")
+
+
+def members(name: str, values: Any, count: int) -> Indices:
+    """Some of `count` cameras, given as an index, indices, a set or a mask."""
+    given = regular(name, sorted(values) if isinstance(values, set | frozenset) else values)
+    if given.dtype.kind == "b":
+        if given.shape != (count,):
+            raise ValueError(f"{name} is a mask of shape {given.shape}; give one value per camera")
+        given = np.flatnonzero(given)
+    picked = indices(name, given, count)
+    if picked.ndim > 1:
+        raise ValueError(f"{name} has shape {picked.shape}; give a flat list of camera indices")
+    return frozen(picked if picked.ndim else picked.reshape(1))
 
 
 def positive(name: str, value: float) -> float:

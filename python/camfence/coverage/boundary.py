@@ -45,7 +45,7 @@ def seam(ring: Ring, cameras: Cameras) -> Floats:
     # Trimmed at the exit, a good seam misses the exit altogether. The shortest line always does.
     trimmed = ends.copy()
     trimmed[:, 1] += 1e-3 * (ends[:, 0] - ends[:, 1])
-    clear = ~shapely.dwithin(shapely.linestrings(trimmed), exit, 1e-4 * shapely.length(lines))
+    clear = shapely.distance(shapely.linestrings(trimmed), exit) > 1e-4 * shapely.length(lines)
     sample = slice(None, None, 1 + len(cameras) // 20_000)
     x, y, reach = cameras.x[sample], cameras.y[sample], cameras.range[sample]
     crowd = [

@@ -48,7 +48,7 @@ class Graph(Frozen):
         if batteries.ndim != 1:
             raise ValueError(f"lifetimes has shape {batteries.shape}; give one value per camera")
         count = len(batteries)
-        first, last = _members("start", start, count), _members("end", end, count)
+        first, last = _arrays.members("start", start, count), _arrays.members("end", end, count)
         vars(self).update(
             start=first,
             end=last,
@@ -159,18 +159,6 @@ class Graph(Frozen):
     def _restore(self, state: dict[str, Any]) -> None:
         given = (state[name] for name in ("edges", "start", "end", "lifetimes"))
         Graph.__init__(self, *given, labels=state["_labels"])
-
-
-def _members(name: str, given: Any, count: int) -> Indices:
-    given = _arrays.regular(name, sorted(given) if isinstance(given, set | frozenset) else given)
-    if given.dtype.kind == "b":
-        if given.shape != (count,):
-            raise ValueError(f"{name} is a mask of shape {given.shape}; give one value per camera")
-        given = np.flatnonzero(given)
-    members = _arrays.indices(name, given, count)
-    if members.ndim > 1:
-        raise ValueError(f"{name} has shape {members.shape}; give a flat list of camera indices")
-    return frozen(members if members.ndim else members.reshape(1))
 
 
 def _build(edges: ArrayLike, start: Indices, end: Indices, count: int) -> _core.Graph:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from camfence._arrays import Floats, Mask, floats, frozen, require
+from camfence._arrays import LIFETIME_CURE, Floats, Mask, floats, frozen, is_lifetime, require
 from camfence._stored import Frozen
 
 MAX_METRES = 1e9
@@ -26,7 +26,7 @@ RULES: dict[str, tuple[Callable[[Floats], Mask], str]] = {
     "range": (lambda v: (v > 0) & (v <= 1e6), "give metres above 0 and up to a million"),
     "min_angle": (lambda v: np.abs(v) <= 90, "give degrees from -90 to 90"),
     "max_angle": (lambda v: np.abs(v) <= 90, "give degrees from -90 to 90"),
-    "lifetime": (lambda v: v >= 0, "a lifetime is 0 or more, or inf for mains power"),
+    "lifetime": (is_lifetime, LIFETIME_CURE),
 }
 """Each numeric field, the test that its values must pass, and the cure for one that fails."""
 

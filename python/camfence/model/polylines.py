@@ -82,7 +82,10 @@ def strip_sides(line: Floats, width: float) -> tuple[Floats, Floats]:
         return longest, (longest + 1) % len(outline)
 
     def between(first: int, last: int) -> Floats:
-        return np.roll(outline, -first, axis=0)[: (last - first) % len(outline) + 1] + line[0]
+        side: Floats = (
+            np.roll(outline, -first, axis=0)[: (last - first) % len(outline) + 1] + line[0]
+        )
+        return side
 
     start_right, start_left = cap("start", local[0], local[1] - local[0])
     end_left, end_right = cap("end", local[-1], local[-2] - local[-1])

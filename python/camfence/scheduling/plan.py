@@ -154,6 +154,14 @@ class Schedule(Frozen):
             for camera in before.tolist():
                 yield Event(self.lifetime, camera, False)
 
+    def _spent(self, until: float, count: int) -> Floats:
+        """How long each of `count` cameras is awake before the time `until`."""
+        shifts = int(np.searchsorted(self._starts[: len(self._durations)], until))
+        lasts = np.minimum(self._durations[:shifts], until - self._starts[:shifts])
+        ends = self._offsets[: shifts * self.k + 1 : self.k]
+        spent = np.bincount(self._cameras[: ends[-1]], np.repeat(lasts, np.diff(ends)), count)
+        return spent.astype(np.float64)
+
     def _awake(self, shift: int) -> Indices:
         return self._cameras[self._offsets[shift * self.k] : self._offsets[(shift + 1) * self.k]]
 
