@@ -66,7 +66,7 @@ def test_long_runs_of_failures_and_revivals(kind):
         live, random = cf.Replanner(cf.Graph(*links, lifetimes)), np.random.default_rng(seed)
         for step in range(200):
             camera = random.integers(len(lifetimes))
-            lifetimes[camera] = draw_lifetimes(random, 1, kind)[0] * (random.random() < 0.6)
+            lifetimes[camera] = random.choice([0, *draw_lifetimes(random, 2, kind)])
             live.set_lifetime(camera, lifetimes[camera])
             graph = cf.Graph(*links, lifetimes)
             assert live.lifetime == pytest.approx(cf.max_lifetime(graph), rel=1e-13, abs=0)
