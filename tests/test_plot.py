@@ -1,6 +1,5 @@
 """`plot`, `plot_3d` and `animate`."""
 
-import io
 import math
 
 import matplotlib.pyplot as plt
@@ -108,13 +107,8 @@ def test_the_callers_axes_are_used_and_pyplot_is_not():
 def test_ids_stay_text():
     names = [r"$\nonsense$", "<b>&\x00\n", "東門"]
     network = cf.Network(cf.Strip.rectangle(20, 10), discs(10, [1, 5, 9], 30, id=names))
-    out = io.StringIO()
-    with plt.rc_context({"svg.fonttype": "none"}):
-        cf.plot(network, cf.schedule(network)).savefig(out, format="svg")
-    assert r"$\nonsense$" in out.getvalue()
-    assert "&lt;b&gt;&amp;" in out.getvalue()
-    assert "index 2" in out.getvalue()
-    assert "\x00" not in out.getvalue()
+    texts = panels(cf.plot(network, cf.schedule(network)))["map"].texts
+    assert {r"$\nonsense$", "<b>&  ", "index 2"} <= {text.get_text() for text in texts}
 
 
 def test_an_endless_shift_on_a_ring():

@@ -57,17 +57,15 @@ def animate(
     with atomic_path(path) as scratch:
         stage = _Stage(View(network, window, progress), plan)
         images, breached_at = [], None
-        for now in Pursuit(network, plan).advances():
+        for now in Pursuit(network, plan, progress).advances():
             if breached_at is None and (now.reached & now.survey.at_exit).any():
                 breached_at = plan.shifts[now.shift].start
                 wanted.add(now.shift)
             if now.shift in wanted:
                 images.append(stage.frame(now, breached_at))
-            if progress:
-                progress("animating", now.shift + 1, int(lasting[-1]) + 1)
         # One palette for all frames keeps the still parts still, and the file small.
         sample = np.vstack([np.asarray(images[at]) for at in (0, len(images) // 2, -1)])
-        palette = Image.fromarray(sample).quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=1)
+        palette = Image.fromarray(sample).quantize(128, Image.Quantize.MAXCOVERAGE)
         first, *rest = (
             image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images
         )

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -105,8 +106,8 @@ class Advance:
 class Pursuit:
     """The intruder's advance through a schedule."""
 
-    def __init__(self, network: Network, plan: Schedule) -> None:
-        self._plan, self._count = plan, len(network.cameras)
+    def __init__(self, network: Network, plan: Schedule, progress: Progress | None = None) -> None:
+        self._plan, self._count, self._progress = plan, len(network.cameras), progress
         self.footprints = Footprints(network)
         used = np.zeros(self._count, dtype=bool)
         for shift in range(len(plan.shifts)):
@@ -118,27 +119,32 @@ class Pursuit:
         cameras = np.concatenate(self._plan.shifts[shift].barriers)
         return cameras[(cameras >= 0) & (cameras < self._count)]
 
+    def _report(self, shift: int, tile: int = 0, tiles: int = 1) -> None:
+        """A shift on a long site is a long job, so progress is counted in tiles."""
+        if self._progress:
+            each = len(self._ground.tiles)
+            done = shift * each + tile * each // tiles
+            self._progress("following the intruder", done, len(self._plan.shifts) * each)
+
     def advances(self) -> Iterator[Advance]:
         """One for each shift that lasts: a shift of no duration is never awake."""
         last = None
         for index, shift in enumerate(self._plan.shifts):
             if shift.duration > 0:
-                last = _advance(last, index, self._ground.survey(self.awake(index)))
+                survey = self._ground.survey(self.awake(index), tick=partial(self._report, index))
+                last = _advance(last, index, survey)
                 yield last
+        self._report(len(self._plan.shifts))
 
-    def breach(self, progress: Progress | None = None) -> Breach | None:
-        found, total = None, len(self._plan.shifts)
+    def breach(self) -> Breach | None:
         for now in self.advances():
-            if progress:
-                progress("seeking a breach", now.shift, total)
             out = now.survey.region[now.reached & now.survey.at_exit].tolist()
             if out:
                 direct = [region for region in out if region not in now.trails]
                 found = self._retrace(now.trail((direct or out)[0]), now.survey)
-                break
-        if progress:
-            progress("seeking a breach", total, total)
-        return found
+                self._report(len(self._plan.shifts))
+                return found
+        return None
 
     def _retrace(self, last: _Trail, survey: Survey) -> Breach:
         """Walk the trail backwards. Past surveys are made again, since they are too big to keep."""

@@ -51,8 +51,7 @@ class Report(Frozen):
         It is sought when first read, and reports to the `progress` that `verify` was given.
         """
         if pending := self._pending:
-            network, plan, progress = pending
-            vars(self).update(_breach=Pursuit(network, plan).breach(progress), _pending=None)
+            vars(self).update(_breach=Pursuit(*pending).breach(), _pending=None)
         return self._breach
 
     def _state(self) -> dict[str, Any]:
