@@ -5,6 +5,7 @@ void bind_graph(pybind11::module_& module);
 void bind_pieces(pybind11::module_& module);
 void bind_replanner(pybind11::module_& module);
 void bind_coverage(pybind11::module_& module);
+void bind_terrain(pybind11::module_& module);
 }  // namespace camfence::bindings
 
 PYBIND11_MODULE(_core, module) {
@@ -13,4 +14,5 @@ PYBIND11_MODULE(_core, module) {
   bind_pieces(module);
   bind_replanner(module);
   bind_coverage(module);
+  bind_terrain(module);
 }

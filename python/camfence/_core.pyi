@@ -46,3 +46,17 @@ def find_overlaps(
 def trace_outlines(
     boundary: Floats, columns: Floats, tolerance: float, threads: int
 ) -> Outlines: ...
+
+class Scene:
+    def __init__(
+        self,
+        elevation: Floats,
+        grid: Floats,
+        cameras: Floats,
+        target_height: float,
+        target_face: float,
+        resolution: float,
+    ) -> None: ...
+    def viewsheds(self, threads: int) -> list[tuple[int, int, NDArray[Any]]]: ...
+    def coverage(self, edges: Floats, ring: bool, max_links: int, threads: int) -> _Coverage: ...
+    def outlines(self, edges: Floats, threads: int) -> Outlines: ...

@@ -56,7 +56,7 @@ class Network(Frozen):
         elif resolution is None:
             from camfence.coverage.terrain import default_resolution
 
-            resolution = default_resolution(terrain, cameras)
+            resolution = default_resolution(terrain, cameras, site)
         vars(self).update(
             site=site,
             cameras=cameras,

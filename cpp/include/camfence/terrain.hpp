@@ -1,0 +1,59 @@
+// Footprints on terrain.
+//
+// The lattice is the points whose x and y are multiples of the resolution. A step joins two
+// neighbouring points along x or y. A piece is a largest set of points that one camera sees, joined
+// by steps that stay within the site. Pieces link when they share a point, and a piece touches an
+// end when a step from it reaches that end. So a barrier is a chain of seen points one resolution
+// apart, and no unseen corridor wider than that crosses it.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "camfence/coverage.hpp"
+#include "camfence/site.hpp"
+#include "camfence/types.hpp"
+
+namespace camfence {
+
+// Elevations, bilinear between cell centres and level in the outer half of the border cells.
+struct Terrain {
+  Span<double> elevation;  // row by row from the north; NaN is ground without data
+  int columns = 0;
+  Point cell_size;
+  Point origin;  // the south-west corner
+};
+
+// A camera standing on the terrain. Metres and degrees.
+struct Viewpoint {
+  Point at;
+  double height = 0, heading = 0, fov = 0, range = 0, min_angle = 0, max_angle = 0;
+};
+
+// Who looks at what. The box round each camera's view must hold under 2^31 lattice points.
+struct Scene {
+  Terrain terrain;
+  Span<Viewpoint> cameras;
+  double target_height = 1.7, target_face = 0.2;
+  double resolution = 1;
+};
+
+// A byte for each lattice point in a box, row by row from the south.
+struct Window {
+  std::int64_t first_column = 0, first_row = 0;  // in steps from x = 0 and y = 0
+  int columns = 0, rows = 0;
+  std::vector<std::uint8_t> points;
+};
+
+// What each camera sees, whatever the site: 1 for a seen point, and otherwise 0.
+std::vector<Window> viewsheds(const Scene& scene, const Control& control = {});
+
+// Leaves out pieces that no barrier needs, but never a camera's largest.
+Coverage terrain_coverage(const Site& site, const Scene& scene, const CoverageOptions& options = {},
+                          const Control& control = {});
+
+// Loops that run round each piece's steps, under a quarter of the resolution outside them. Each
+// camera has its own margin, so loops cross rather than coincide, and they cross the ends.
+Outlines terrain_outlines(const Site& site, const Scene& scene, const Control& control = {});
+
+}  // namespace camfence

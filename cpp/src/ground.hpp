@@ -1,0 +1,51 @@
+// The terrain's surface, and exact lines of sight over it.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include "camfence/terrain.hpp"
+
+namespace camfence {
+
+// Metres by which a limit may be missed. Footprints are closed, and rounding must not open them.
+inline constexpr double kSightSlack = 1e-7;
+
+// A place in space: column and row, which are whole at cell centres, and elevation.
+struct Spot {
+  double u = 0, v = 0, z = 0;
+};
+
+class Ground {
+ public:
+  Ground(const Terrain& terrain, const Control& control);
+
+  int columns() const { return terrain_.columns; }
+  int rows() const { return rows_; }
+  const double* cells() const { return terrain_.elevation.begin(); }
+  Point cell_size() const { return terrain_.cell_size; }
+  const Box& bounds() const { return bounds_; }
+  // From the lowest cell to the highest, and the most between neighbours.
+  double relief() const { return relief_; }
+  double steepest() const { return steepest_; }
+
+  // The ground at a point within bounds. Its z is NaN where it has no data.
+  Spot at(Point p) const;
+
+  // Whether a line stays on or above ground with data, between two fractions of its length.
+  bool clears(Spot from, Spot to, double begin = 0, double end = 1) const;
+
+ private:
+  double elevation(double u, double v) const;
+  double cell(int column, int row) const {
+    return cells()[static_cast<std::size_t>(std::clamp(row, 0, rows_ - 1)) * columns() +
+                   std::clamp(column, 0, columns() - 1)];
+  }
+
+  Terrain terrain_;
+  int rows_;
+  Box bounds_;
+  double relief_ = 0, steepest_ = 0;
+};
+
+}  // namespace camfence

@@ -1,0 +1,254 @@
+// The pieces of footprints on terrain, and their links.
+#include <algorithm>
+#include <atomic>
+#include <iterator>
+#include <numeric>
+#include <set>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "camfence/terrain.hpp"
+#include "parallel.hpp"
+#include "patch.hpp"
+#include "viewshed.hpp"
+
+namespace camfence {
+namespace {
+
+constexpr std::size_t kPiecesPerTask = 64;
+
+// Points of a row, counted from the corner of their camera's window.
+struct Stretch {
+  int row, first, last;
+};
+
+struct Piece {
+  Index owner = kNone;
+  bool start = false, end = false, largest = false;
+  std::int64_t first_column = 0, first_row = 0, points = 0;
+  Box box;  // in steps
+  std::vector<Stretch> stretches;
+
+  bool is_dispensable() const { return !start && !end && !largest; }
+};
+
+struct Footprint {
+  std::vector<Piece> pieces;
+  std::set<std::pair<Index, Index>> twins;
+};
+
+Footprint split(const Patch& patch, const Window& window, Index camera, bool ring) {
+  Footprint footprint;
+  std::vector<Piece> pieces(patch.piece_count());
+  for (const Patch::Run& run : patch.runs()) {
+    Piece& piece = pieces[run.piece];
+    piece.stretches.push_back({run.row, run.first, run.last});
+    piece.points += run.last - run.first + 1;
+    for (const int column : {run.first, run.last}) {
+      piece.box.include({static_cast<double>(window.first_column + column),
+                         static_cast<double>(window.first_row + run.row)});
+    }
+  }
+  if (pieces.empty()) return footprint;
+  std::max_element(pieces.begin(), pieces.end(), [](const Piece& a, const Piece& b) {
+    return a.points < b.points;
+  })->largest = true;
+  for (const Patch::Touch& touch : patch.touches()) {
+    (touch.side == Side::kStart ? pieces[touch.piece].start : pieces[touch.piece].end) = true;
+  }
+
+  std::vector<Index> number(pieces.size());
+  for (std::size_t i = 0; i < pieces.size(); ++i) {
+    Piece& piece = pieces[i];
+    // Whatever shares a lone point is linked without it.
+    if (piece.points == 1 && piece.is_dispensable()) continue;
+    piece.owner = camera;
+    piece.first_column = window.first_column;
+    piece.first_row = window.first_row;
+    piece.stretches.shrink_to_fit();
+    number[i] = static_cast<Index>(footprint.pieces.size());
+    footprint.pieces.push_back(std::move(piece));
+  }
+  if (!ring) return footprint;
+  // Twins are the two ends of one step across the seam.
+  for (const Patch::Touch& a : patch.touches()) {
+    if (a.side != Side::kStart) continue;
+    for (const Patch::Touch& b : patch.touches()) {
+      if (b.side == Side::kEnd && b.way == (a.way + 2) % Patch::kWays &&
+          b.column == a.column + Patch::kAcross[a.way] && b.row == a.row + Patch::kUp[a.way]) {
+        footprint.twins.emplace(number[a.piece], number[b.piece]);
+      }
+    }
+  }
+  return footprint;
+}
+
+bool share_a_point(const Piece& a, const Piece& b) {
+  const auto lowest = static_cast<std::int64_t>(std::max(a.box.low.y, b.box.low.y));
+  const auto from_lowest = [lowest](const Piece& piece) {
+    return std::partition_point(piece.stretches.begin(), piece.stretches.end(),
+                                [&](Stretch s) { return piece.first_row + s.row < lowest; });
+  };
+  const std::int64_t across = b.first_column - a.first_column, up = b.first_row - a.first_row;
+  for (auto p = from_lowest(a), q = from_lowest(b);
+       p != a.stretches.end() && q != b.stretches.end();) {
+    const std::int64_t row = q->row + up;
+    if (p->row < row || (p->row == row && p->last < q->first + across)) {
+      ++p;
+    } else if (p->row > row || p->first > q->last + across) {
+      ++q;
+    } else {
+      return true;
+    }
+  }
+  return false;
+}
+
+// A tree of the pieces' boxes, halved along their longer side.
+class PieceTree {
+ public:
+  PieceTree(const std::vector<Piece>& pieces, const Control& control)
+      : pieces_(pieces), order_(pieces.size()), boxes_(pieces.size()) {
+    std::iota(order_.begin(), order_.end(), 0);
+    build(0, order_.size(), control);
+  }
+
+  template <class Visit>
+  void near(const Box& box, std::size_t low, std::size_t high, Visit& visit) const {
+    const std::size_t middle = (low + high) / 2;
+    if (high - low <= kLeaf) {
+      for (std::size_t i = low; i < high; ++i) {
+        if (pieces_[order_[i]].box.meets(box)) visit(order_[i]);
+      }
+    } else if (boxes_[middle].meets(box)) {
+      near(box, low, middle, visit);
+      near(box, middle, high, visit);
+    }
+  }
+
+ private:
+  static constexpr std::size_t kLeaf = 4;
+
+  void build(std::size_t low, std::size_t high, const Control& control) {
+    if (high - low <= kLeaf) return;
+    if (high - low > 4096) control.poll();
+    const std::size_t middle = (low + high) / 2;
+    Box& box = boxes_[middle];
+    for (std::size_t i = low; i < high; ++i) {
+      box.include(pieces_[order_[i]].box.low);
+      box.include(pieces_[order_[i]].box.high);
+    }
+    const auto axis = box.high.x - box.low.x > box.high.y - box.low.y ? &Point::x : &Point::y;
+    std::nth_element(
+        order_.data() + low, order_.data() + middle, order_.data() + high,
+        [&](Index a, Index b) { return pieces_[a].box.low.*axis < pieces_[b].box.low.*axis; });
+    build(low, middle, control);
+    build(middle, high, control);
+  }
+
+  const std::vector<Piece>& pieces_;
+  std::vector<Index> order_;
+  std::vector<Box> boxes_;  // a node's box is kept at the middle of its range
+};
+
+template <class Task>
+void each_piece(std::size_t count, const Control& control, Task&& task) {
+  parallel_for((count + kPiecesPerTask - 1) / kPiecesPerTask, control, [&](std::size_t batch) {
+    const std::size_t past = std::min(count, (batch + 1) * kPiecesPerTask);
+    for (std::size_t i = batch * kPiecesPerTask; i < past; ++i) task(static_cast<Index>(i));
+  });
+}
+
+using Neighbours = std::vector<std::vector<Index>>;
+
+// Each piece's later neighbours, in order.
+Neighbours link(const std::vector<Piece>& pieces, std::size_t max_links, const Control& control) {
+  const PieceTree tree(pieces, control);
+  Neighbours later(pieces.size());
+  std::atomic<std::size_t> links{0};
+  each_piece(pieces.size(), control, [&](Index a) {
+    auto visit = [&](Index b) {
+      if (pieces[b].owner > pieces[a].owner && share_a_point(pieces[a], pieces[b])) {
+        later[a].push_back(b);
+      }
+    };
+    tree.near(pieces[a].box, 0, pieces.size(), visit);
+    std::sort(later[a].begin(), later[a].end());
+    later[a].shrink_to_fit();
+    if ((links += later[a].size()) > max_links) {
+      throw std::length_error("the footprints meet in more than " + std::to_string(max_links) +
+                              " links; use fewer cameras or a shorter range");
+    }
+  });
+  return later;
+}
+
+// A barrier can skip a piece whose neighbours all link to each other. That stays true when other
+// pieces go, so all such pieces can go at once.
+std::vector<char> find_needless(const std::vector<Piece>& pieces, const Neighbours& later,
+                                const Control& control) {
+  Neighbours earlier(pieces.size());
+  for (std::size_t a = 0; a < pieces.size(); ++a) {
+    if (a % kPiecesPerTask == 0) control.poll();
+    for (const Index b : later[a]) {
+      if (pieces[b].is_dispensable()) earlier[b].push_back(static_cast<Index>(a));
+    }
+  }
+  std::vector<char> needless(pieces.size());
+  each_piece(pieces.size(), control, [&](Index piece) {
+    if (!pieces[piece].is_dispensable()) return;
+    std::vector<Index> all = std::move(earlier[piece]);
+    all.insert(all.end(), later[piece].begin(), later[piece].end());
+    for (auto a = all.begin(); a != all.end(); ++a) {
+      if (!std::includes(later[*a].begin(), later[*a].end(), a + 1, all.end())) return;
+    }
+    needless[piece] = 1;
+  });
+  return needless;
+}
+
+}  // namespace
+
+Coverage terrain_coverage(const Site& site, const Scene& scene, const CoverageOptions& options,
+                          const Control& control) {
+  std::vector<Footprint> footprints(scene.cameras.size());
+  each_viewshed(scene, site.bounds(), control, [&](std::size_t camera, Window& window) {
+    const Patch patch(site, scene.resolution, window);
+    footprints[camera] = split(patch, window, static_cast<Index>(camera), options.ring);
+  });
+  Coverage coverage;
+  std::vector<Piece> pieces;
+  for (Footprint& footprint : footprints) {
+    control.poll();
+    const auto base = static_cast<Index>(pieces.size());
+    for (const auto& [a, b] : footprint.twins) {
+      coverage.twins.insert(coverage.twins.end(), {base + a, base + b});
+    }
+    std::move(footprint.pieces.begin(), footprint.pieces.end(), std::back_inserter(pieces));
+    footprint = {};
+  }
+
+  const Neighbours later = link(pieces, options.max_links, control);
+  const std::vector<char> needless = find_needless(pieces, later, control);
+  std::vector<Index> number(pieces.size(), kNone);
+  for (std::size_t i = 0; i < pieces.size(); ++i) {
+    if (needless[i] != 0) continue;
+    number[i] = static_cast<Index>(coverage.owner.size());
+    coverage.owner.push_back(pieces[i].owner);
+    if (pieces[i].start) coverage.start.push_back(number[i]);
+    if (pieces[i].end) coverage.end.push_back(number[i]);
+  }
+  for (std::size_t a = 0; a < pieces.size(); ++a) {
+    if (a % kPiecesPerTask == 0) control.poll();
+    for (const Index b : later[a]) {
+      if (number[a] != kNone && number[b] != kNone) {
+        coverage.links.insert(coverage.links.end(), {number[a], number[b]});
+      }
+    }
+  }
+  for (Index& piece : coverage.twins) piece = number[piece];
+  return coverage;
+}
+
+}  // namespace camfence
