@@ -1,4 +1,4 @@
-"""Files that point at an address. The address is a socket of the test's own, which must stay idle."""
+"""Files that point at an address: a socket of the test's own, which must stay idle."""
 
 import select
 import socket
@@ -16,8 +16,9 @@ import camfence as cf
 from file_samples import LINE, feature, geotiff, write
 
 UTM = (10, 0, 499_000, 0, -10, 5_206_000)
-VRT = """<VRTDataset rasterXSize="4" rasterYSize="4"><Metadata><MDI key="INTERNAL_MASK_FLAGS_1">2</MDI>
-</Metadata><VRTRasterBand dataType="Byte" band="1"><SimpleSource>
+VRT = """<VRTDataset rasterXSize="4" rasterYSize="4">
+<Metadata><MDI key="INTERNAL_MASK_FLAGS_1">2</MDI></Metadata>
+<VRTRasterBand dataType="Byte" band="1"><SimpleSource>
 <SourceFilename>/vsicurl/{}/a.tif</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>"""
 
 

@@ -45,7 +45,8 @@ SAVED = {
     "units in cells": CLEAN.replace(",3,90", ",300 cm,90°").replace("6.5", "6.5 m"),
     "unit in header": CLEAN.replace("height", "Height [cm]").replace(",3,", ",300,").replace("6.5", "650"),
     "millimetres": CLEAN.replace("height", "height_mm").replace(",3,", ',"3,000",').replace("6.5", "6500"),
-}  # fmt: skip
+    "row of units": CLEAN.replace("\n", "\n-,m,m,(m),deg,-\n", 1),
+}
 
 
 @pytest.mark.parametrize("how", SAVED)
@@ -57,6 +58,7 @@ HEAD = "id,x,y,height,heading"
 REFUSED = {
     "nan": (f"{HEAD}\na,nan,0,3,0", r'row 2 \(id "a"\): x "nan" is not a number'),
     "bearing": (f"{HEAD}\na,0,0,3,up", 'heading "up" is not a bearing; use degrees or N, NE'),
+    "failed lookup": (f"{HEAD},range\na,0,0,3,0,#N/A", 'range "#N/A" is not a number'),
     "negative": (f"{HEAD},lifetime\na,0,0,3,0,-1", "lifetime -1 is out of bounds"),
     "duplicate": (f"{HEAD}\na,0,0,3,0\na,1,0,3,0", "row 3.*duplicate of row 2"),
     "no heading": ("x,y,height\n0,0,3", "no heading.*fov=360"),

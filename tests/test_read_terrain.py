@@ -7,7 +7,8 @@ from camfence.io import raster
 from file_samples import LINE, feature, geotiff, project, write
 
 UTM = (10, 0, 499_000, 0, -10, 5_206_000)
-GRID = "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 10\nNODATA_value -9999\n1 2 3\n4.5 -9999 6\n"
+GRID = "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 10\n"
+GRID += "NODATA_value -9999\n1 2 3\n4.5 -9999 6\n"
 
 
 def ground(lon, lat):
@@ -72,7 +73,7 @@ def test_units_of_elevation(tmp_path):
         geotiff(path, values, transform, crs, unit)
         assert cf.read_terrain(path).elevation == pytest.approx(304.8, abs=0.001)
     geotiff(path, values, plane, 2263)
-    with pytest.raises(ValueError, match='laid out in feet.*unit="ft"'):
+    with pytest.raises(ValueError, match=r'laid out in feet.*unit="ft"'):
         cf.read_terrain(path)
     assert cf.read_terrain(path, unit="m").cell_size == pytest.approx((9.144, 9.144), abs=1e-4)
 

@@ -15,7 +15,7 @@ from camfence.io.excel import UNCOMPUTED
 from camfence.io.messages import option
 
 EMPTY = frozenset(
-    ["", "-", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "null", "none", "unknown"]
+    ["", "-", "\u2013", "\u2014", "?", "na", "n/a", "null", "none", "unknown"]
 )
 ENDLESS = frozenset(["inf", "+inf", "infinity", "infinite", "∞", "mains", "endless", "unlimited"])
 

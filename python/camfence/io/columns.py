@@ -255,6 +255,8 @@ def _cell(field: str, text: str, style: cells.Style) -> tuple[list[float], str]:
     if field == "pixels":
         text = re.sub(r" ?[x\u00d7] ?\d+", "", text)
     value, unit = cells.quantity(text, style)
+    if unit == "-":
+        raise ValueError("ends in a minus sign; put the sign first")
     if unit and unit not in fields.UNITS[field]:
         raise ValueError(f"has the unknown unit {quoted(unit)}; give a plain number")
     return [value], TIMES[unit] if field == "lifetime" and unit else unit

@@ -21,7 +21,7 @@ def read_overpass(source: str, document: dict[str, Any]) -> Layer:
     features = []
     for element in elements:
         tags = element["tags"] if isinstance(element.get("tags"), dict) else {}
-        name, is_node = element.get("id"), element.get("type", "node") == "node"
+        name, is_node = element.get("id"), element.get("type") not in ("way", "relation")
         if is_node and not tags and str(name) in corners:
             continue
         line = element.get("geometry")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TextIO
@@ -20,6 +21,13 @@ from camfence.scheduling.plan import Schedule, pack
 
 FORMAT, VERSION = "camfence-schedule", 1
 DIRECTIONS = ("left-to-right", "right-to-left", "inward", "outward")
+_KINDS = {
+    "method": (str, "a name"),
+    "k": (int, "a whole number"),
+    "breach_free": (bool, "true or false"),
+    "time_unit": (str, "a unit's name"),
+    "bottleneck": (list, "a list of ids"),
+}
 
 
 def direction(site: Site) -> str:
@@ -36,7 +44,7 @@ def camera_ids(network: Network | Graph) -> Any:
         return network.cameras.id
     if not isinstance(network, Graph):
         raise ValueError(f"network is a {type(network).__name__}; give a Network or a Graph")
-    labels = getattr(network, "labels", None)
+    labels = network.labels
     names = [str(name) for name in (range(len(network.lifetimes)) if labels is None else labels)]
     if len(set(names)) < len(names):
         raise ValueError("two of the graph's labels are the same as text; give each its own")
@@ -49,7 +57,7 @@ def finite(value: float) -> float | None:
 
 def dump(file: TextIO, network: Network | Graph, plan: Schedule, **extra: object) -> None:
     """A key to a line, then a shift to a line."""
-    ids, sited = camera_ids(network), isinstance(network, Network)
+    ids = camera_ids(network)
     head = {
         "format": FORMAT,
         "version": VERSION,
@@ -59,7 +67,7 @@ def dump(file: TextIO, network: Network | Graph, plan: Schedule, **extra: object
         "upper_bound": finite(plan.upper_bound),
         "breach_free": plan.breach_free,
         "direction": direction(network.site) if isinstance(network, Network) else None,
-        "resolution": getattr(network, "resolution", None) if sited else None,
+        "resolution": network.resolution if isinstance(network, Network) else None,
         "shift_count": len(plan.shifts),
         "wake_ups": plan.wake_ups,
         "bottleneck": ids[plan.bottleneck].tolist(),
@@ -91,16 +99,17 @@ class ScheduleFile:
                 f'{name} is not a schedule: it lacks "format": "{FORMAT}"; '
                 "give the .json file that was saved with the plan"
             )
-        if document.get("version") != VERSION:
+        if document.get("version") not in (VERSION, str(VERSION)):
             raise ValueError(
                 f"{name} is of version {quoted(document.get('version'))}, and this camfence reads "
                 f"version {VERSION}; upgrade camfence, or correct the version"
             )
         saved = cls(name, document)
-        kinds = {"method": str, "k": int, "breach_free": bool, "time_unit": str, "bottleneck": list}
-        for key, kind in kinds.items():
+        if isinstance(k := document.get("k"), float) and k.is_integer():
+            document["k"] = int(k)
+        for key, (kind, wanted) in _KINDS.items():
             if document.get(key) is not None and type(document[key]) is not kind:
-                raise saved._bad(key, document[key], f"a {kind.__name__}")
+                raise saved._bad(key, document[key], wanted)
         if not isinstance(document.get("shifts"), list):
             raise saved._bad("shifts", document.get("shifts"), "a list")
         if document.get("direction") not in (None, *DIRECTIONS):
@@ -113,6 +122,10 @@ class ScheduleFile:
         """A claim to be breach-free is kept only for the direction that it was made for."""
         document = self.document
         index = {name: at for at, name in enumerate(camera_ids(network).tolist())}
+        # Some systems store an accented letter as two characters, and some as one.
+        for name in [name for name in index if not name.isascii()]:
+            for form in ("NFC", "NFD"):
+                index.setdefault(unicodedata.normalize(form, name), index[name])
         shifts = []
         for at, shift in enumerate(document["shifts"]):
             where = f"shifts[{at}]"

@@ -98,7 +98,7 @@ def from_rows(source: str, head: Sequence[Any], rows: Iterable[Row], *, ragged: 
                 continue
             if not numbers and _is_units(texts):
                 pairs = itertools.zip_longest(header, texts[:width], fillvalue="")
-                table.header = [f"{name} ({unit})" if unit else name for name, unit in pairs]
+                table.header = [f"{a} ({b})" if b.strip("()[]- ") else a for a, b in pairs]
                 continue
             if not ragged and (len(row) < width or any(texts[full:])):
                 table.faults[len(numbers)] = (
