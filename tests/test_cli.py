@@ -5,10 +5,10 @@ import time
 
 import numpy as np
 import pytest
-from file_samples import DATA, LINE, feature, geotiff, needs_data, write
 from PIL import Image
 
 from camfence.cli import main, progress
+from file_samples import DATA, LINE, feature, geotiff, needs_data, write
 
 TWO_LINES = (
     "id,x,y,height,heading,fov,range,lifetime\n"
@@ -34,7 +34,9 @@ def run(tmp_path, monkeypatch, capsys):
 
 def save_plan(folder, *shifts, **keys):
     listed = [{"duration": duration, "barriers": [[name]]} for name, duration in shifts]
-    write(folder, "plan.json", {"format": "camfence-schedule", "version": 1, "shifts": listed, **keys})
+    write(
+        folder, "plan.json", {"format": "camfence-schedule", "version": 1, "shifts": listed, **keys}
+    )
 
 
 def test_the_summary(run):
@@ -118,7 +120,9 @@ def test_bad_input_is_status_2_and_writes_nothing(run, tmp_path, command, messag
 
 
 def test_skipped_rows_are_counted_and_ids_cannot_drive_the_terminal(run, tmp_path):
-    write(tmp_path, "cameras.csv", TWO_LINES.replace("south", "s\x9b2J\x1b[0m") + "odd,1,1,4,up,4,9,1")
+    write(
+        tmp_path, "cameras.csv", TWO_LINES.replace("south", "s\x9b2J\x1b[0m") + "odd,1,1,4,up,4,9,1"
+    )
     assert "--skip-invalid" in run(f"plan {INPUT}", 2)
     text = run(f"plan {INPUT} --skip-invalid")
     assert "Skipped 1 bad row" in text
@@ -146,7 +150,10 @@ def test_pictures(run, tmp_path):
 
 def test_the_demo(run, tmp_path):
     rows = {line.split()[0]: line for line in run("demo").splitlines() if line}
-    lifetime = {name: float(rows[name].split()[1]) for name in ("robust", "enhancing", "optimal", "breach-free")}
+    lifetime = {
+        name: float(rows[name].split()[1])
+        for name in ("robust", "enhancing", "optimal", "breach-free")
+    }
     assert max(lifetime.values()) == lifetime["optimal"]
     assert "crosses unseen" in rows["optimal"]
     assert "always seen" in rows["breach-free"]

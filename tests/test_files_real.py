@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pytest
 import rasterio
-from file_samples import DATA, GEOD, feature, needs_data, project, write
 
 import camfence as cf
+from file_samples import DATA, GEOD, feature, needs_data, project, write
 
 pytestmark = needs_data
 
@@ -29,7 +29,9 @@ def test_st_gallen(name):
         assert cf.max_lifetime(cf.Network(site, cameras)) == barriers
 
 
-@pytest.mark.parametrize(("name", "count"), [("osm_geneva.geojson", 68), ("dakar_cctv.geojson", 103)])
+@pytest.mark.parametrize(
+    ("name", "count"), [("osm_geneva.geojson", 68), ("dakar_cctv.geojson", 103)]
+)
 def test_positions_without_heights(site_at, name, count):
     features = json.loads((DATA / name).read_text(encoding="utf-8"))["features"]
     places = [each["geometry"]["coordinates"] for each in features]
@@ -50,7 +52,13 @@ def test_camtrap(site_at):
 
 def test_mangled_coordinates_cannot_be_skipped_past(site_at):
     with pytest.raises(ValueError, match=r"thousands separators.*export it again"):
-        cf.read_cameras(DATA / "osm_geneva_mangled.csv", site_at(6.14, 46.2), height=3, fov=360, skip_invalid=True)
+        cf.read_cameras(
+            DATA / "osm_geneva_mangled.csv",
+            site_at(6.14, 46.2),
+            height=3,
+            fov=360,
+            skip_invalid=True,
+        )
 
 
 def test_boundaries():
@@ -65,7 +73,9 @@ def test_boundaries():
 def test_projected_rasters(name):
     terrain = cf.read_terrain(DATA / name)
     with rasterio.open(DATA / name) as file:
-        np.testing.assert_equal(terrain.elevation, file.read(1, masked=True).astype(float).filled(np.nan))
+        np.testing.assert_equal(
+            terrain.elevation, file.read(1, masked=True).astype(float).filled(np.nan)
+        )
         assert terrain.bounds == pytest.approx(tuple(file.bounds), abs=1e-6)
 
 

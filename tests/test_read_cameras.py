@@ -40,11 +40,16 @@ SAVED = {
     "thousands": CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
     "old line ends": CLEAN.replace("\n", "\r"),
     "title and gaps": "North fence, 2030\n\n" + CLEAN.replace("\n", "\r\n,,,,,\r\n\r\n"),
-    "aliases": "Name,EASTING,Northing,Mount Height,Bearing,Battery life\n" + CLEAN.partition("\n")[2],
+    "aliases": "Name,EASTING,Northing,Mount Height,Bearing,Battery life\n"
+    + CLEAN.partition("\n")[2],
     "words": CLEAN.replace("90", "East").replace("315", "nw").replace("inf", "mains"),
     "units in cells": CLEAN.replace(",3,90", ",300 cm,90°").replace("6.5", "6.5 m"),
-    "unit in header": CLEAN.replace("height", "Height [cm]").replace(",3,", ",300,").replace("6.5", "650"),
-    "millimetres": CLEAN.replace("height", "height_mm").replace(",3,", ',"3,000",').replace("6.5", "6500"),
+    "unit in header": CLEAN.replace("height", "Height [cm]")
+    .replace(",3,", ",300,")
+    .replace("6.5", "650"),
+    "millimetres": CLEAN.replace("height", "height_mm")
+    .replace(",3,", ',"3,000",')
+    .replace("6.5", "6500"),
     "row of units": CLEAN.replace("\n", "\n-,m,m,(m),deg,-\n", 1),
 }
 

@@ -9,13 +9,22 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
-from file_samples import GEOD, LINE, feature, write
 
 import camfence as cf
+from file_samples import GEOD, LINE, feature, write
 
 FIXTURE = Path(__file__).parent / "fixtures" / "schedule_v1.json"
 SITE = cf.Strip.rectangle(100, 40)
-CAMERAS = cf.Cameras(id=["south", "north"], x=-10, y=[10, 30], height=4, heading=90, fov=4, range=130, lifetime=[3, 2])
+CAMERAS = cf.Cameras(
+    id=["south", "north"],
+    x=-10,
+    y=[10, 30],
+    height=4,
+    heading=90,
+    fov=4,
+    range=130,
+    lifetime=[3, 2],
+)
 NETWORK = cf.Network(SITE, CAMERAS)
 ODD_IDS = ["=1+1", "+a", "-1", "@b", "'=c", "a;=d", 'e,"f"', "Tür", "007"]
 
@@ -28,11 +37,17 @@ def roster(path, *arguments, **options):
 
 def test_version_1_is_read_and_written(tmp_path):
     plan = cf.read_schedule(FIXTURE, NETWORK)
-    assert [(s.start, s.duration, s.cameras.tolist()) for s in plan.shifts] == [(0, 2, [1]), (2, 3, [0])]
+    assert [(s.start, s.duration, s.cameras.tolist()) for s in plan.shifts] == [
+        (0, 2, [1]),
+        (2, 3, [0]),
+    ]
     assert plan.breach_free
     assert plan.is_optimal
     cf.write_schedule(tmp_path / "a.json", NETWORK, plan, time_unit="h")
-    assert json.loads(FIXTURE.read_text()).items() <= json.loads((tmp_path / "a.json").read_text()).items()
+    assert (
+        json.loads(FIXTURE.read_text()).items()
+        <= json.loads((tmp_path / "a.json").read_text()).items()
+    )
 
 
 def test_a_claim_holds_for_its_own_direction_only():
@@ -83,7 +98,9 @@ def test_a_roster_joins_a_cameras_consecutive_shifts(tmp_path):
 
 def test_clock_times_overlap_and_follow_elapsed_time(tmp_path):
     path, plan = tmp_path / "a.csv", cf.Schedule.from_shifts([(1 / 7, [[0]]), (6 / 7, [[1]])])
-    start = datetime(2030, 3, 30, 12, tzinfo=ZoneInfo("Europe/Zurich"))  # summer time starts next day
+    start = datetime(
+        2030, 3, 30, 12, tzinfo=ZoneInfo("Europe/Zurich")
+    )  # summer time starts next day
     assert [row[1:3] for row in roster(path, NETWORK, plan, start=start, time_unit="days")[1:]] == [
         ["2030-03-30 12:00:00+01:00", "2030-03-30 15:25:43+01:00"],
         ["2030-03-30 15:25:42+01:00", "2030-03-31 13:00:00+02:00"],
@@ -112,7 +129,9 @@ def mapped(tmp_path):
 @pytest.mark.parametrize("name", ["a.csv", "a.tsv", "a.geojson"])
 def test_cameras_come_back_the_same(tmp_path, mapped, name):
     for site in [mapped] if "json" in name else [mapped, SITE]:
-        cameras = cf.deploy(site, len(ODD_IDS)).replace(id=ODD_IDS, lifetime=[math.inf, *[1.234] * 8])
+        cameras = cf.deploy(site, len(ODD_IDS)).replace(
+            id=ODD_IDS, lifetime=[math.inf, *[1.234] * 8]
+        )
         cf.write_cameras(tmp_path / name, cameras, site)
         back = cf.read_cameras(tmp_path / name, site)
         assert back.id.tolist() == ODD_IDS
@@ -122,7 +141,9 @@ def test_cameras_come_back_the_same(tmp_path, mapped, name):
 
 def test_the_map_is_in_longitude_and_latitude(tmp_path, mapped):
     path, x = tmp_path / "a.geojson", 500_000 + np.array([15, 60, 105, 140])
-    cameras = cf.Cameras(x=x, y=np.mean(mapped.bounds[1::2]), height=3, fov=360, lifetime=[2, 1, 2, 2])
+    cameras = cf.Cameras(
+        x=x, y=np.mean(mapped.bounds[1::2]), height=3, fov=360, lifetime=[2, 1, 2, 2]
+    )
     network = cf.Network(mapped, cameras)
     cf.write_schedule(path, network, cf.schedule(network))
     kinds = dict(list(geopandas.read_file(path).groupby("kind")))
@@ -137,7 +158,9 @@ def test_the_map_is_in_longitude_and_latitude(tmp_path, mapped):
     assert "unseen route" in geopandas.read_file(path).kind.tolist()
 
 
-@pytest.mark.parametrize(("name", "message"), [("a.geojson", "no place on the map"), ("a.txt", "is saved as")])
+@pytest.mark.parametrize(
+    ("name", "message"), [("a.geojson", "no place on the map"), ("a.txt", "is saved as")]
+)
 def test_nothing_is_written_in_a_format_that_cannot_hold_it(tmp_path, name, message):
     with pytest.raises(ValueError, match=message):
         cf.write_schedule(tmp_path / name, NETWORK, cf.schedule(NETWORK))

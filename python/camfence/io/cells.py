@@ -14,9 +14,7 @@ from dataclasses import dataclass
 from camfence.io.excel import UNCOMPUTED
 from camfence.io.messages import option
 
-EMPTY = frozenset(
-    ["", "-", "\u2013", "\u2014", "?", "na", "n/a", "null", "none", "unknown"]
-)
+EMPTY = frozenset(["", "-", "\u2013", "\u2014", "?", "na", "n/a", "null", "none", "unknown"])
 ENDLESS = frozenset(["inf", "+inf", "infinity", "infinite", "∞", "mains", "endless", "unlimited"])
 
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"

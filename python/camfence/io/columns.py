@@ -53,7 +53,10 @@ class Columns:
 
     @cached_property
     def ids(self) -> list[str] | None:
-        return [_name(cell) for cell in self.cells("id")] if "id" in self.found else None
+        if "id" not in self.found:
+            return None
+        names = map(_name, self.cells("id"))
+        return list(map(from_text, names) if self.table.separator else names)
 
     def fault(self, rows: Mask | Sequence[int], why: str) -> None:
         for at in np.flatnonzero(rows).tolist() if isinstance(rows, np.ndarray) else rows:
@@ -195,7 +198,7 @@ class Columns:
                     marks.add(mark)
         if len(marks) == 1:
             return marks.pop()
-        return None if marks or self.table.semicolons or self._has_commas() else "."
+        return None if marks or self.table.separator == ";" or self._has_commas() else "."
 
     def _has_commas(self) -> bool:
         columns = (self.table.columns[self.found[name].at] for name in _LARGE if name in self.found)
@@ -286,4 +289,4 @@ def _headings(text: str, style: cells.Style) -> tuple[list[float], str]:
 def _name(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return "" if cell is None else from_text(str(cell).strip())
+    return "" if cell is None else str(cell).strip()

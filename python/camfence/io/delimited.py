@@ -35,7 +35,7 @@ def read_delimited(source: str, text: str, columns: Mapping[str, str]) -> Table:
     skipped, _, separator = min(found)
     rows = _rows(source, text, separator, skipped)
     table = from_rows(source, next(rows)[1], rows, ragged=False)
-    table.semicolons = separator == ";"
+    table.separator = separator
     return table
 
 

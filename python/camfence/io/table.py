@@ -35,7 +35,8 @@ class Table:
     """The CRS of `points`."""
     degrees_by_default: bool = False
     """Whether the format means longitude and latitude when it states no CRS."""
-    semicolons: bool = False
+    separator: str | None = None
+    """What parts the cells, if the table is from text."""
     assumed_encoding: bool = False
     notes: list[str] = field(default_factory=list)
 
