@@ -28,7 +28,7 @@ def level(elevation=0.0):
 
 
 def rugged(site, seed, count=16):
-    terrain = cf.Terrain(hills(np.random.default_rng(seed), (70, 70), 1.0, 1.2), 1, (-15, -15))
+    terrain = cf.Terrain(hills(np.random.default_rng(seed), (70, 70), 1.3, 1.2), 1, (-15, -15))
     cameras = cf.deploy(site, count, seed=seed, height=(1, 3), fov=(120, 360), range=(9, 15))
     return cf.Network(site, cameras, terrain=terrain, resolution=1)
 
@@ -71,7 +71,7 @@ def joined(links, start, end):
 @pytest.mark.parametrize("seed", range(8))
 def test_layout_and_outlines_have_the_barriers_of_the_plain_model(seed):
     site = STRIPS[seed % len(STRIPS)]
-    network = rugged(site, seed)
+    network = rugged(site, seed, count=22)
     owner, pieces = zip(*plain_pieces(network), strict=True)
     pairs = itertools.combinations(range(len(pieces)), 2)
     ends = (
@@ -81,17 +81,18 @@ def test_layout_and_outlines_have_the_barriers_of_the_plain_model(seed):
 
     layout = network._layout
     assert set(layout.owner) == set(owner)
-    assert len(layout.owner) < len(owner)
     ours = joined(layout.edges().tolist(), layout.start.tolist(), layout.end.tolist())
 
     points, offsets, loop_owner = network._outlines(0.01).arrays()
     rings = [shapely.LinearRing(loop) for loop in np.split(points, offsets[1:-1])]
     assert shapely.is_simple(rings).all()
+    assert shapely.covers(site.polygon.buffer(1e-9), rings).all()
     tree = shapely.STRtree(rings)
     ends = (
-        tree.query(shapely.LineString(at), "intersects").tolist() for at in (site.start, site.end)
+        tree.query(shapely.LineString(at), "dwithin", 1e-9).tolist()
+        for at in (site.start, site.end)
     )
-    drawn = joined(tree.query(rings, "intersects").T.tolist(), *ends)
+    drawn = joined(tree.query(rings, "dwithin", 1e-9).T.tolist(), *ends)
     for ring, camera in zip(rings, loop_owner, strict=True):
         own = set().union(*(p for c, p in zip(owner, pieces, strict=True) if c == camera))
         assert (
@@ -154,6 +155,18 @@ def test_footprints_that_meet_outside_the_site_do_not_link():
         assert (
             cf.Network(cf.Strip.rectangle(40, width), cameras, terrain=level()).link_count == links
         )
+
+
+def test_needless_pieces_are_dropped_but_no_camera_turns_blind():
+    network = rugged(STRIPS[0], 0)
+    alone = cf.Network(
+        network.site,
+        network.cameras[:1].replace(x=20, height=0.5, range=15, fov=360),
+        terrain=network.terrain,
+        resolution=1,
+    )
+    assert len(list(plain_pieces(alone))) > 1
+    assert alone._layout.owner.tolist() == [0]
 
 
 def test_cameras_off_the_terrain_are_blind():

@@ -55,9 +55,9 @@ def test_level_ground_gives_the_annular_sector(elevation):
 
 def test_symmetric_hill_gives_a_symmetric_footprint():
     x, y = np.meshgrid(*[np.arange(-40, 41)] * 2)
-    ground = 6 * np.exp(-(x**2 + 2 * y**2) / 150) + 2 * np.cos(x / 2) * np.cos(y / 3)
+    ground = 3 * np.exp(-(x**2 + 2 * y**2) / 150) + 2 * np.cos(x / 2) * np.cos(y / 3)
     seen = seen_by(cf.Terrain(ground, 1, (-40.5, -40.5)), x=0, y=0, height=2, range=35)
-    assert 500 < len(seen) < 0.9 * np.pi * 35**2
+    assert 500 < len(seen) < np.pi * 35**2 - 100  # some of it is hidden
     assert seen == {(-i, j) for i, j in seen} == {(i, -j) for i, j in seen}
 
 

@@ -12,9 +12,6 @@
 namespace camfence {
 namespace {
 
-// A hole of fewer lattice squares than this offers a barrier nothing that the outer loop lacks.
-constexpr double kLeastHole = 64;
-
 Point unit(int way) {
   return {1.0 * Patch::kAcross[way % Patch::kWays], 1.0 * Patch::kUp[way % Patch::kWays]};
 }
@@ -82,40 +79,51 @@ class Tracer {
   std::map<std::tuple<int, int, int>, double> spurs_;  // steps that reach an end, and their lengths
 };
 
-bool is_useful(const std::vector<Point>& loop, const Site& site, double resolution) {
-  Box box;
+struct Loop {
+  Index piece;
+  bool hole;
+  std::vector<Point> points;
+};
+
+bool is_clockwise(const std::vector<Point>& loop) {
   double area = 0;
-  for (std::size_t i = 0; i < loop.size(); ++i) {
-    box.include(loop[i]);
-    area += cross(loop[i] - loop[0], loop[(i + 1) % loop.size()] - loop[0]) / 2;
+  for (std::size_t i = 2; i < loop.size(); ++i)
+    area += cross(loop[i - 1] - loop[0], loop[i] - loop[0]);
+  return area < 0;
+}
+
+std::vector<Loop> trace(const Patch& patch, double margin) {
+  Tracer tracer(patch, margin);
+  std::vector<Loop> loops;
+  for (std::size_t run = 0; run < patch.runs().size(); ++run) {
+    std::vector<Point> points = tracer.loop_past(run);
+    if (points.empty()) continue;
+    const bool hole = is_clockwise(points);
+    // A lone point that reaches no end is of no use.
+    if (!hole && points.size() == 4 && norm(points[2] - points[0]) < 3 * margin) continue;
+    loops.push_back({patch.runs()[run].piece, hole, std::move(points)});
   }
-  const Point size = box.high - box.low;
-  bool useful = area > 0 ? std::max(size.x, size.y) > resolution
-                         : -area >= kLeastHole * resolution * resolution;
-  // A lone point may reach an end, and a small hole may hold the inside of a ring.
-  if (!useful && !loop.empty()) site.near(box, [&](const Edge&) { useful = true; });
-  return useful;
+  std::stable_sort(loops.begin(), loops.end(), [](const Loop& a, const Loop& b) {
+    return std::tie(a.piece, a.hole) < std::tie(b.piece, b.hole);
+  });
+  return loops;
 }
 
 }  // namespace
 
 Outlines terrain_outlines(const Site& site, const Scene& scene, const Control& control) {
-  std::vector<std::vector<std::vector<Point>>> loops(scene.cameras.size());
+  std::vector<std::vector<Loop>> loops(scene.cameras.size());
   each_viewshed(scene, site.bounds(), control, [&](std::size_t camera, Window& window) {
     const Patch patch(site, scene.resolution, window);
     // Multiples of the golden ratio keep any two cameras' margins as far apart as can be.
     const double spread = std::fmod(0.6180339887498949 * static_cast<double>(camera + 1), 1.0);
-    Tracer tracer(patch, (0.02 + 0.2 * spread) * scene.resolution);
-    for (std::size_t run = 0; run < patch.runs().size(); ++run) {
-      const std::vector<Point> loop = tracer.loop_past(run);
-      if (is_useful(loop, site, scene.resolution)) loops[camera].push_back(loop);
-    }
+    loops[camera] = trace(patch, (0.02 + 0.2 * spread) * scene.resolution);
   });
   Outlines outlines;
   for (std::size_t camera = 0; camera < loops.size(); ++camera) {
     control.poll();
-    for (const std::vector<Point>& loop : std::exchange(loops[camera], {})) {
-      outlines.points.insert(outlines.points.end(), loop.begin(), loop.end());
+    for (const Loop& loop : std::exchange(loops[camera], {})) {
+      outlines.points.insert(outlines.points.end(), loop.points.begin(), loop.points.end());
       outlines.offsets.push_back(static_cast<std::int64_t>(outlines.points.size()));
       outlines.owner.push_back(static_cast<Index>(camera));
     }

@@ -52,8 +52,10 @@ std::vector<Window> viewsheds(const Scene& scene, const Control& control = {});
 Coverage terrain_coverage(const Site& site, const Scene& scene, const CoverageOptions& options = {},
                           const Control& control = {});
 
-// Loops that run round each piece's steps, under a quarter of the resolution outside them. Each
-// camera has its own margin, so loops cross rather than coincide, and they cross the ends.
+// Each piece's anticlockwise loop, then its clockwise holes. They run round its steps, under a
+// quarter of the resolution away; each camera has its own margin, so loops cross rather than
+// coincide. Clip them to the site before use: they pass its boundary by that margin, and a loop may
+// cross itself where it reaches an end.
 Outlines terrain_outlines(const Site& site, const Scene& scene, const Control& control = {});
 
 }  // namespace camfence

@@ -60,7 +60,26 @@ def terrain_outlines(
     edges: Floats, cameras: Cameras, target: Target, terrain: Terrain, resolution: float
 ) -> _core.Outlines:
     """Loops round the pieces, under a quarter of the resolution outside their lattice steps."""
-    return _scene(edges, cameras, target, terrain, resolution).outlines(edges, _host.threads())
+    import shapely
+
+    traced = _scene(edges, cameras, target, terrain, resolution).outlines(edges, _host.threads())
+    points, offsets, owner = traced.arrays()
+    if not len(owner):
+        return traced
+    loops = shapely.linearrings(points, indices=np.repeat(np.arange(len(owner)), np.diff(offsets)))
+    outer = shapely.is_ccw(loops)
+    pieces = np.asarray(shapely.polygons(loops, indices=np.cumsum(outer) - 1))
+
+    site = shapely.build_area(shapely.multilinestrings(edges[:, :4].reshape(-1, 2, 2)))
+    shapely.prepare(site)
+    for at in np.flatnonzero(~shapely.contains_properly(site, shapely.envelope(pieces))):
+        pieces[at] = shapely.make_valid(pieces[at], method="structure").intersection(site)
+    parts, piece = shapely.get_parts(pieces, return_index=True)
+    loops, part = shapely.get_rings(parts, return_index=True)
+    sizes = shapely.get_num_coordinates(loops)
+    points = np.delete(shapely.get_coordinates(loops), np.cumsum(sizes) - 1, axis=0)
+    offsets = np.concatenate([[0], np.cumsum(sizes - 1)]).astype(np.int64)
+    return _core.Outlines(points, offsets, owner[outer][piece[part]])
 
 
 def viewsheds(

@@ -1,0 +1,42 @@
+"""GDAL's side of viewshed.py. Arguments: the raster, the job's file and the answer's file."""
+
+import sys
+import time
+
+import numpy as np
+
+
+def main(path, job_path, answer_path):
+    from osgeo import gdal
+
+    gdal.UseExceptions()
+    job = dict(np.load(job_path))
+    raster = gdal.GetDriverByName("MEM").CreateCopy("", gdal.Open(path))
+    band, (west, cell, _, north, _, _) = raster.GetRasterBand(1), raster.GetGeoTransform()
+    xs = (west + (job["column"] + 0.5) * cell).tolist()
+    ys = (north - (job["row"] + 0.5) * cell).tolist()
+    heights, reach = (float(job["height"]), float(job["chin"])), float(job["reach"])
+    # Visible is 1, all else 0, and the earth is flat.
+    options = (*heights, 1, 0, 0, -1, 0, gdal.GVM_Edge, reach)
+
+    seconds = np.inf
+    for _ in range(job["repeats"]):
+        began = time.perf_counter()
+        views = [
+            gdal.ViewshedGenerate(band, "MEM", "", [], x, y, *options)
+            for x, y in zip(xs, ys, strict=True)
+        ]
+        seconds = min(seconds, time.perf_counter() - began)
+
+    seen = []
+    for view in views:
+        whole = np.zeros((raster.RasterYSize, raster.RasterXSize), dtype=np.uint8)
+        left, _, _, top, _, _ = view.GetGeoTransform()
+        i, j = round((left - west) / cell), round((north - top) / cell)
+        whole[j : j + view.RasterYSize, i : i + view.RasterXSize] = view.ReadAsArray()
+        seen.append(np.packbits(whole))
+    np.savez(answer_path, seen=seen, seconds=seconds, version=gdal.__version__)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
