@@ -7,6 +7,7 @@ from scipy import ndimage
 
 import camfence as cf
 from camfence.verification.footprints import clipped_footprints
+from camfence.verification.squares import outline
 from sightings import discs, seen, shifts
 
 SITE = cf.Strip.rectangle(60, 30)
@@ -59,6 +60,19 @@ def test_seen_points_meet_only_one_step_apart(offset, closed):
     terrain = cf.Terrain(np.zeros((5, 8)), 10, (-10, -10))
     network = cf.Network(SITE, cameras, terrain=terrain, resolution=1)
     assert cf.verify(network, shifts([0, 1])).ok == closed
+
+
+@pytest.mark.parametrize("step", [0.01, 1, 30])
+def test_outlines_of_random_squares(step):
+    rng = np.random.default_rng(5)
+    for share in np.linspace(0.1, 0.95, 30):
+        filled = rng.random((12, 9)) < share
+        everywhere = np.argwhere(np.ones_like(filled)) + 100_000
+        shape = outline(everywhere[filled.ravel()], step)
+        assert shape.is_valid
+        assert len(shape.geoms) == ndimage.label(filled)[1]
+        assert (shapely.contains_xy(shape, everywhere * step) == filled.ravel()).all()
+        assert shape.area == pytest.approx(filled.sum() * step**2, rel=0.05)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -40,8 +40,10 @@ class _Story:
 
     @property
     def few_shifts(self) -> bool:
-        """Whether each shift can have a colour of its own."""
-        return bool(self.plan and self.plan.k == 1 and len(self.plan.shifts) <= len(style.BARRIERS))
+        """Whether each shift can have a colour of its own, without making a tangle."""
+        if self.plan is None or self.plan.k > 1 or len(self.plan._cameras) > 100:
+            return False
+        return len(self.plan.shifts) <= len(style.BARRIERS)
 
     def colour(self, shift: int, nth: int) -> str:
         if self.few_shifts:

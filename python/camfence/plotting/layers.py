@@ -32,10 +32,13 @@ def site(ax: Axes, view: View, *, to_scale: bool = True) -> None:
     if view.network.terrain is None:
         style.fill(ax, outline, facecolor=style.SITE, edgecolor="none", zorder=0)
     else:
-        shade = hillshade(*view.ground(900))
+        # Sampled finer than its cells, bilinear ground would show as facets.
+        cells = view.size.max() / min(view.network.terrain.cell_size)
+        shade = hillshade(*view.ground(int(np.clip(cells, 60, 900))))
         greys = colormaps["gray"].with_extremes(bad="#f3dede")
         box = (west, east, south, north)
-        ax.imshow(shade, cmap=greys, vmin=-0.5, vmax=1, extent=box, zorder=0, gid="hillshade")
+        image = ax.imshow(shade, greys, vmin=-0.7, vmax=1, extent=box, interpolation="bilinear")
+        image.set(zorder=0, gid="hillshade")
         if np.isnan(shade).any():
             key(ax, "no elevation data", facecolor=greys.get_bad())
     style.fill(ax, outline, facecolor="none", edgecolor=style.INK, linewidth=0.9, zorder=4)
@@ -86,7 +89,7 @@ def cameras(ax: Axes, view: View, *, footprints: bool = True) -> None:
         # However deep the footprints lie, together they stay pale.
         ground = view.footprints.site.intersection(shapely.box(*view.window)).area
         depth = max(shapely.area(shapes).sum() / max(ground, 1e-9), 1)
-        tint = "#3d8f8f" if view.footprints.rough else style.FOOTPRINT
+        tint = style.ON_TERRAIN if view.footprints.rough else style.FOOTPRINT
         style.fill(ax, shapes, as_one=True, facecolor=to_rgba(tint, 0.22), edgecolor="none")
         face, edge = to_rgba(tint, 0.1 / depth * (depth < 8)), to_rgba(tint, 0.8 / depth**0.6)
         style.fill(ax, shapes, facecolor=face, edgecolor=edge, linewidth=0.4, gid="footprints")
@@ -157,7 +160,7 @@ def bottleneck(ax: Axes, view: View, members: Ints, *, names: bool = True) -> No
         return
     shown = view.shown(members)
     x, y = view.footprints.positions[shown].T
-    size = 10 if len(shown) <= 10 else 7 if len(shown) <= 40 else 4.5
+    size = 10 if len(view.cameras) <= 100 else 7 if len(shown) <= 40 else 4.5
     label = f"bottleneck ({style.counted(len(members), 'camera')})"
     look: dict[str, Any] = {"color": style.BOTTLENECK, "mec": style.INK, "mew": 0.7}
     ax.plot(x, y, "D", ms=size, zorder=5.5, label=label, gid="bottleneck", **look)

@@ -46,11 +46,16 @@ def plot_3d(
     x, y, z = view.ground(120)
     if np.isnan(z).all():
         raise ValueError("the terrain has no data in the window; give a window on the terrain")
+    frame = None
     if ax is None:
         import matplotlib.pyplot as plt
 
-        page = plt.figure(figsize=(10, 6.5), dpi=130)
-        ax = cast("Axes3D", page.add_axes((0, 0, 1, 1), projection="3d"))
+        # 3D axes are square and mostly empty, so they overhang the page above and below.
+        height = 4.2 + 2.6 * min(view.size[1] / view.size[0], 1)
+        page = plt.figure(figsize=(10, height), dpi=130)
+        box = 0.07, 0.55 - 3.8 / height, 0.76, 7.6 / height
+        ax = cast("Axes3D", page.add_axes(box, projection="3d"))
+        frame = page.transFigure
         ax.view_init(elev=35, azim=-70)
     # Matplotlib sorts whole artists by depth, which would sink the footprints into the ground.
     ax.computed_zorder = False
@@ -64,12 +69,16 @@ def plot_3d(
     for line in shapely.get_parts(shapely.segmentize(sides, view.size.max() / 200)):
         ax.plot(*_draped(view, shapely.get_coordinates(line)).T, color=style.INK, lw=1, zorder=3)
 
-    top = _cameras(ax, view, view.cameras, style.MUTED, "camera and footprint", strong=not shifts)
+    tint = style.MUTED if network.terrain is None else style.ON_TERRAIN
+    top = _cameras(ax, view, view.cameras, tint, "camera and footprint", strong=not shifts)
     if plan and shifts:
         for nth, barrier in enumerate(plan.shifts[shifts[0]].barriers):
             label = f"awake in shift {shifts[0]}" + (f", barrier {nth}" if plan.k > 1 else "")
             _cameras(ax, view, view.shown(barrier), style.colour(nth), label, strong=True)
     _frame(ax, view, float(np.nanmin(z)), max(float(np.nanmax(z)), top))
+    ax.legend(
+        loc="upper left", bbox_to_anchor=(0, 1), bbox_transform=frame, frameon=False, fontsize=9
+    )
     figure: Figure = ax.figure.figure
     return figure
 
@@ -112,7 +121,7 @@ def _frame(ax: Any, view: View, low: float, high: float) -> None:
     stretch = max(1, int(0.08 * view.size.max() / rise))
     west, south, east, north = view.window
     ax.set(xlim=(west, east), ylim=(south, north), zlim=(low, low + rise))
-    ax.set_box_aspect((*np.maximum(view.size, view.size.max() / 20), rise * stretch), zoom=1.1)
+    ax.set_box_aspect((*np.maximum(view.size, view.size.max() / 20), rise * stretch), zoom=1.05)
     height = "z (m)" if stretch == 1 else f"z (m), stretched {stretch} times"
     for axis, label, ticks in (
         (ax.xaxis, "x (m)", 5),
@@ -129,4 +138,3 @@ def _frame(ax: Any, view: View, low: float, high: float) -> None:
     ax.tick_params(labelsize=8, colors=style.MUTED)
     for artist in (*ax.collections, *ax.lines):
         artist.set_clip_on(False)
-    ax.legend(loc="upper left", frameon=False, fontsize=9)

@@ -51,7 +51,7 @@ def draw(
         for nth in range(plan.k)
     ]
     end, top = stops[-1] or 1, max(high.max(), 1)
-    rim = np.where(right - left > end / 250, 0.6, 0)
+    rim = np.where(right - left > end / 250, 0.5, 0)
     bars = PolyCollection(
         list(corners), facecolors=faces, edgecolors="white", linewidths=rim, gid="shifts"
     )

@@ -13,15 +13,14 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from camfence._arrays import Floats, Mask
-from camfence.verification.sectors import MARGIN, Ints, Shapes
+from camfence.verification.sectors import Ints, Shapes
+from camfence.verification.squares import outline
 
 if TYPE_CHECKING:
     from camfence.coverage.network import Network
 
 _SLACK = 1e-6
 """Metres by which a limit may be missed, so that rounding never hides what is rightly claimed."""
-_BEVEL = 0.1
-"""The share of a square cut off each corner. Diagonal neighbours are too far apart to meet."""
 _BATCH = 20_000
 """Sight lines followed together: enough to keep numpy busy, few enough to stay in cache."""
 
@@ -138,21 +137,7 @@ class Sight:
     def _squares(self, points: Ints) -> BaseGeometry:
         if not len(points):
             return shapely.Polygon()
-        points = np.vstack([points, self._past_ends(points)])
-        corner = points.min(axis=0)
-        i, j = (points - corner).T
-        seen = np.zeros((j.max() + 1, i.max() + 3), dtype=np.int8)
-        seen[j, i + 1] = 1
-        runs = []
-        for rows, grid in ((1, seen), (2, seen[:-1] & seen[1:])):
-            edge = np.diff(grid, axis=1)
-            (row, first), (_, past) = np.nonzero(edge > 0), np.nonzero(edge < 0)
-            runs += list(
-                shapely.box(first + _BEVEL, row + _BEVEL, past - _BEVEL, row + rows - _BEVEL)
-            )
-        # One buffer joins the runs, grows them back and cuts their corners.
-        joined = shapely.MultiPolygon(runs).buffer(_BEVEL + MARGIN / self._step, join_style="bevel")
-        return shapely.transform(joined, lambda xy: (xy + corner - 0.5) * self._step)
+        return outline(np.vstack([points, self._past_ends(points)]), self._step)
 
     def _past_ends(self, points: Ints) -> Ints:
         """Points of the site one step short of an end reach it: these are the points beyond."""
