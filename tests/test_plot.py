@@ -176,6 +176,9 @@ def test_the_animation_shows_the_intruders_ground(tmp_path):
     cf.animate(network, shifts([1], [0]), path)
     north, south = reddened(path)
     assert south / north == pytest.approx(28 / 8, rel=0.1)
+    with Image.open(path) as gif:
+        safe = np.abs(np.asarray(gif.convert("RGB")) / 255 - to_rgb(style.SITE)).max(axis=2) < 0.02
+    assert safe.sum() / north == pytest.approx(28 / 8, rel=0.1)
     cf.animate(network, shifts([0], [1]), path)
     assert list(reddened(path))[1] / north == pytest.approx(36 / 8, rel=0.1)
     assert not plt.get_fignums()

@@ -63,14 +63,25 @@ def animate(
                 wanted.add(now.shift)
             if now.shift in wanted:
                 images.append(stage.frame(now, breached_at))
-        # One palette for all frames keeps the still parts still, and the file small.
-        sample = np.vstack([np.asarray(images[at]) for at in (0, len(images) // 2, -1)])
-        palette = Image.fromarray(sample).quantize(128, Image.Quantize.MAXCOVERAGE)
+        palette = _palette(images)
         first, *rest = (
             image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images
         )
         pauses = [round(1000 * pause)] * len(rest) + [round(3000 * pause)]
         first.save(scratch, "GIF", save_all=True, append_images=rest, duration=pauses, loop=0)
+
+
+def _palette(images: list[Image.Image]) -> Image.Image:
+    """One palette for all frames keeps the still parts still, and the file small.
+
+    The commonest colours go in unchanged, or safe ground could take on the intruder's red.
+    """
+    sample = np.vstack([np.asarray(images[at])[::2, ::2] for at in (0, len(images) // 2, -1)])
+    codes, counts = np.unique(sample @ np.array([1, 1 << 8, 1 << 16]), return_counts=True)
+    common = codes[np.argsort(-counts, kind="stable")[:16], None] >> np.array([0, 8, 16]) & 255
+    palette = Image.fromarray(sample).quantize(112, Image.Quantize.MAXCOVERAGE)
+    palette.putpalette([*common.ravel().tolist(), *(palette.getpalette() or ())[: 3 * 112]])
+    return palette
 
 
 class _Stage:
@@ -106,7 +117,7 @@ class _Stage:
         cursor = self._bars.axvspan(
             start, stop, ymax=1 / timeline.HEADROOM, color=style.colour(0), lw=1
         )
-        verdict = "no breach" if breached_at is None else "breached at time "
+        verdict = "no breach so far" if breached_at is None else "breached at time "
         self._title.set(
             text=f"Shift {now.shift}, from time {style.number(shift.start)}: {verdict}"
             + ("" if breached_at is None else style.number(breached_at)),

@@ -231,10 +231,13 @@ def _name(id: str, index: int) -> str:
 
 
 def _note(ax: Axes, text: str, at: Floats, colour: str, size: float) -> None:
+    """A note beside a point, on the side towards the middle of the map."""
+    left = at[0] > np.mean(ax.get_xlim())
     ax.annotate(
         text,
         (at[0], at[1]),
-        (9, 5),
+        (-9 if left else 9, 5),
+        ha="right" if left else "left",
         textcoords="offset points",
         fontsize=size,
         color=colour,

@@ -37,8 +37,8 @@ def outline(points: Ints, step: float) -> shapely.MultiPolygon:
     # Along any line of the lattice, corners pair off as the two ends of an edge.
     by_row, by_column = np.lexsort((east, i, j)), np.lexsort((north, j, i))
     across, up = np.empty((2, len(i)), dtype=np.int64)
-    for partner, order in ((across, by_row), (up, by_column)):
-        partner[order] = order.reshape(-1, 2)[:, ::-1].ravel()
+    for partner, line in ((across, by_row), (up, by_column)):
+        partner[line] = line.reshape(-1, 2)[:, ::-1].ravel()
     # A piece's lowest corner is on its shell, which so comes before its holes.
     starts = by_row[np.argsort(piece[by_row], kind="stable")]
     order, ring = _rings(starts.tolist(), across.tolist(), up.tolist())
