@@ -141,8 +141,8 @@ def ridge():
 def test_the_hillshade_is_lit_from_the_north_west():
     ax = panels(cf.plot(ridge()))["map"]
     shade = drawn(ax, "hillshade")[0].get_array()
-    assert shade[-1, 200] > shade[-1, -200] + 0.3
-    assert shade.mask[0, 100]
+    assert shade[-1, 15] > shade[-1, -15] + 0.3
+    assert shade.mask[0, 6]
     assert "no elevation data" in legend(ax)
 
 
