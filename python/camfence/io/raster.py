@@ -110,7 +110,10 @@ def open_raster(path: FilePath) -> Iterator[Raster]:
                     memory.open(driver="AAIGrid", DATATYPE="Float64") as dataset,
                 ):
                     yield Raster(name, file, dataset)
-        except (rasterio.errors.RasterioError, rasterio.errors.CRSError) as error:
+        except Exception as error:
+            # GDAL's own errors come through under no public base class.
+            if not type(error).__module__.startswith("rasterio"):
+                raise
             cause = quoted(error.__cause__ or error)
             raise ValueError(f"{name} is damaged or cut short ({cause}); export it again") from None
 

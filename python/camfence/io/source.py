@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from camfence.io.messages import option
+from camfence.io.messages import quoted
 
 FilePath = str | os.PathLike[str]
 
@@ -87,7 +87,9 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
     try:
         text = data.decode(codec)
     except LookupError:
-        raise ValueError(f"{option('encoding', codec)} is unknown; try cp1252 or cp1251") from None
+        raise ValueError(
+            f"{name}: the encoding {quoted(codec)} is unknown; try cp1252 or cp1251"
+        ) from None
     except UnicodeError as error:
         if marked or encoding:
             raise ValueError(f"{name} is not {codec} text ({error}); save it as UTF-8") from None
