@@ -17,6 +17,7 @@ from camfence.scheduling.plan import Event, Schedule, Shift
 from camfence.scheduling.solve import max_lifetime, schedule
 
 if TYPE_CHECKING:
+    from camfence.experiments.sweeps import sweep
     from camfence.io.camera_file import write_cameras
     from camfence.io.cameras import read_cameras
     from camfence.io.schedules import read_schedule, write_schedule
@@ -55,6 +56,7 @@ __all__ = [
     "read_terrain",
     "schedule",
     "set_threads",
+    "sweep",
     "unseen_route",
     "verify",
     "write_cameras",
@@ -73,6 +75,7 @@ _LAZY: dict[str, str] = {
     "read_terrain": "io.terrain",
     "write_cameras": "io.camera_file",
     "write_schedule": "io.schedules",
+    "sweep": "experiments.sweeps",
     "unseen_route": "verification.unseen",
     "verify": "verification.report",
 }

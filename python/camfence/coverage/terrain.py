@@ -66,7 +66,8 @@ def terrain_outlines(
     points, offsets, owner = traced.arrays()
     if not len(owner):
         return traced
-    loops = shapely.linearrings(points, indices=np.repeat(np.arange(len(owner)), np.diff(offsets)))
+    loop_of = np.repeat(np.arange(len(owner)), np.diff(offsets))
+    loops = np.asarray(shapely.linearrings(points, indices=loop_of))
     outer = shapely.is_ccw(loops)
     pieces = np.asarray(shapely.polygons(loops, indices=np.cumsum(outer) - 1))
 

@@ -1,0 +1,1 @@
+"""Sweeps over random deployments, and the paper's experiments."""

@@ -1,0 +1,56 @@
+"""Running jobs in this process, on local cores or on the caller's executor."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from typing import Any, TypeVar
+
+from camfence._host import set_threads
+
+_Result = TypeVar("_Result")
+
+
+def run_jobs(
+    jobs: Sequence[Callable[[], _Result]],
+    finished: Callable[[int, _Result], None],
+    executor: Executor | None,
+    workers: int,
+) -> None:
+    """Call `finished` here with each job's index and result, in any order."""
+    if executor is not None:
+        _run_on(executor, jobs, finished)
+    elif min(workers, len(jobs)) <= 1:
+        for index, job in enumerate(jobs):
+            finished(index, job())
+    else:
+        # Unlike the standard pool, loky's takes lambdas and needs no __main__ guard in a script.
+        import loky
+
+        pool = loky.ProcessPoolExecutor(min(workers, len(jobs)), initializer=_start_worker)
+        try:
+            _run_on(pool, jobs, finished)
+        finally:
+            pool.shutdown()
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+    set_threads(1)
+
+
+def _run_on(
+    executor: Executor,
+    jobs: Sequence[Callable[[], _Result]],
+    finished: Callable[[int, _Result], None],
+) -> None:
+    futures: dict[Future[Any], int] = {}
+    try:
+        for index, job in enumerate(jobs):
+            futures[executor.submit(job)] = index
+        for future in as_completed(futures):
+            finished(futures[future], future.result())
+    finally:
+        for future in futures:
+            future.cancel()
