@@ -1,0 +1,49 @@
+"""From cameras to a schedule, beside shapely and the fastest flow peer."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import camfence as cf
+from peers import FLOWS, links_by_shapely, split
+from workloads import workload
+
+
+@pytest.mark.parametrize(("name", "k"), [("long", 1), ("long", 3), ("million", 1)])
+def test_schedule(timed, name, k):
+    site, cameras = workload(name)
+    run = lambda: cf.schedule(cf.Network(site, cameras), k=k)  # noqa: E731
+    assert timed(f"cameras {name}", f"k={k}", run, 5).is_optimal
+
+
+def test_network(timed):
+    site, cameras = workload("long")
+    assert timed("cameras long", "network", lambda: cf.Network(site, cameras)).link_count > 1e6
+
+
+def test_shapely(timed):
+    site, cameras = workload("long")
+    links = timed("cameras long", "shapely", lambda: links_by_shapely(site, cameras), 2).edges
+    assert len(links) == pytest.approx(cf.Network(site, cameras).link_count, rel=0.003)
+
+
+def test_shapely_and_thinhpf(timed):
+    """Chords miss a few of the slightest links, so the value may fall a little short."""
+    site, cameras = workload("long")
+    run = lambda: FLOWS["thinhpf hf lifo"](split(links_by_shapely(site, cameras)))  # noqa: E731
+    value = timed("cameras long", "shapely and thinhpf", run, 2)
+    assert value == pytest.approx(cf.max_lifetime(cf.Network(site, cameras)), rel=0.01)
+
+
+def test_memory_for_a_million(capsys):
+    script = (
+        "import camfence as cf, workloads;"
+        "cf.schedule(cf.Network(*workloads.workload('million')));"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    peak = int(subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent))
+    with capsys.disabled():
+        print(f"\npeak memory of the whole process, million: {peak / 1024:.0f} MiB")
+    assert peak < 1024**2
