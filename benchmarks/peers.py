@@ -51,7 +51,7 @@ def by_thinhpf(labels: str, roots: str, arcs: Arcs) -> float:
     solver.add_node(arcs.nodes)
     solver.set_source(arcs.nodes - 2)
     solver.set_sink(arcs.nodes - 1)
-    solver.add_edges(arcs.tails, arcs.heads, arcs.capacities)
+    solver.add_edges(arcs.tails.view(np.uint32), arcs.heads.view(np.uint32), arcs.capacities)
     solver.mincut()
     return solver.compute_maxflow()
 

@@ -27,6 +27,16 @@ Span<T> view(const Array<T>& array) {
   return {array.data(), static_cast<std::size_t>(array.size())};
 }
 
+inline bool is_aligned(const py::array& array) {
+  return (array.flags() & py::detail::npy_api::NPY_ARRAY_ALIGNED_) != 0;
+}
+
+template <class NumpyArray>
+NumpyArray read_only(NumpyArray array) {
+  py::detail::array_proxy(array.ptr())->flags &= ~py::detail::npy_api::NPY_ARRAY_WRITEABLE_;
+  return array;
+}
+
 // Hands a vector's memory to NumPy, read-only.
 template <class T, class Allocator>
 py::array_t<T> to_array(std::vector<T, Allocator>&& values) {
@@ -34,9 +44,7 @@ py::array_t<T> to_array(std::vector<T, Allocator>&& values) {
   auto held = std::make_unique<Vector>(std::move(values));
   const py::capsule owner(held.get(), [](void* p) { delete static_cast<Vector*>(p); });
   const Vector* kept = held.release();
-  py::array_t<T> array(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
-  py::detail::array_proxy(array.ptr())->flags &= ~py::detail::npy_api::NPY_ARRAY_WRITEABLE_;
-  return array;
+  return read_only(py::array_t<T>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner));
 }
 
 inline py::tuple to_tuple(Shifts&& shifts) {

@@ -1,5 +1,7 @@
 #include "camfence/graph.hpp"
 
+#include <algorithm>
+
 #include "camfence/schedule.hpp"
 #include "convert.hpp"
 
@@ -12,6 +14,38 @@ std::shared_ptr<Graph> make_graph(Index count, const Array<Int>& edges, const Ar
   return released(1, [&](const Control& control) {
     return std::make_shared<Graph>(count, view(edges), view(start), view(end), control);
   });
+}
+
+// A private, read-only copy of a flat array of `From`, if it is one and every value passes.
+template <class To, class From, class Test>
+py::object copy_if(py::handle given, Test&& passes) {
+  if (!Array<From>::check_(given)) return {};
+  const auto array = py::reinterpret_borrow<Array<From>>(given);
+  if (array.ndim() != 1 || !is_aligned(array)) return {};
+  const Span<From> values = view(array);
+  if (!std::all_of(values.begin(), values.end(), passes)) return {};
+  Array<To> copy(array.size());
+  std::transform(values.begin(), values.end(), copy.mutable_data(),
+                 [](From value) { return static_cast<To>(value); });
+  return read_only(std::move(copy));
+}
+
+// Start, end and lifetimes as a Graph keeps them, or None where Python must convert or explain.
+// On a small graph, NumPy's checks would take longer than the flow.
+py::object plain_arguments(py::handle start, py::handle end, py::handle lifetimes, double longest) {
+  const auto is_lifetime = [&](double value) { return value >= 0 && value <= longest; };
+  py::object batteries = copy_if<double, double>(lifetimes, is_lifetime);
+  if (!batteries) batteries = copy_if<double, std::int64_t>(lifetimes, is_lifetime);
+  if (!batteries) return py::none();
+  const auto count = static_cast<std::int64_t>(py::len(batteries));
+  const auto indices = [&](py::handle given) {
+    const auto is_index = [&](std::int64_t value) { return value >= 0 && value < count; };
+    py::object copy = copy_if<Index, std::int64_t>(given, is_index);
+    return copy ? copy : copy_if<Index, std::int32_t>(given, is_index);
+  };
+  const py::object first = indices(start), last = indices(end);
+  if (!first || !last) return py::none();
+  return py::make_tuple(first, last, batteries);
 }
 
 template <auto lister>
@@ -30,6 +64,7 @@ auto solve(const Graph& graph, const Array<double>& lifetimes, int k) {
 }  // namespace
 
 void bind_graph(py::module_& module) {
+  module.def("plain_arguments", &plain_arguments);
   py::class_<Graph, std::shared_ptr<Graph>>(module, "Graph")
       .def(py::init(&make_graph<std::int64_t>))
       .def(py::init(&make_graph<std::int32_t>))

@@ -44,15 +44,13 @@ class Graph(Frozen):
         *,
         labels: Iterable[Hashable] | None = None,
     ) -> None:
-        batteries = _arrays.lifetimes("lifetimes", lifetimes)
-        if batteries.ndim != 1:
-            raise ValueError(f"lifetimes has shape {batteries.shape}; give one value per camera")
+        plain = _core.plain_arguments(start, end, lifetimes, _arrays.LONGEST)
+        first, last, batteries = plain or _checked(start, end, lifetimes)
         count = len(batteries)
-        first, last = _arrays.members("start", start, count), _arrays.members("end", end, count)
         vars(self).update(
             start=first,
             end=last,
-            lifetimes=frozen(batteries),
+            lifetimes=batteries,
             _labels=None if labels is None else _labels(labels, count),
             _graph=_build(edges, first, last, count),
         )
@@ -159,6 +157,20 @@ class Graph(Frozen):
     def _restore(self, state: dict[str, Any]) -> None:
         given = (state[name] for name in ("edges", "start", "end", "lifetimes"))
         Graph.__init__(self, *given, labels=state["_labels"])
+
+
+def _checked(
+    start: ArrayLike, end: ArrayLike, lifetimes: ArrayLike
+) -> tuple[Indices, Indices, Floats]:
+    batteries = _arrays.lifetimes("lifetimes", lifetimes)
+    if batteries.ndim != 1:
+        raise ValueError(f"lifetimes has shape {batteries.shape}; give one value per camera")
+    count = len(batteries)
+    return (
+        _arrays.members("start", start, count),
+        _arrays.members("end", end, count),
+        frozen(batteries),
+    )
 
 
 def _build(edges: ArrayLike, start: Indices, end: Indices, count: int) -> _core.Graph:
