@@ -12,11 +12,11 @@ import camfence as cf
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or forks")
 
 PRELUDE = """
-import os, numpy as np, camfence as cf
+import os, pathlib, numpy as np, camfence as cf
 site = cf.Strip.rectangle(2000, 100)
 cameras = cf.deploy(site, 8000, range=20, lifetime=(10, 100))
 def memory(field):
-    return 1024 * int(open("/proc/self/status").read().split(field + ":")[1].split()[0])
+    return 1024 * int(pathlib.Path("/proc/self/status").read_text().split(field + ":")[1].split()[0])
 """
 
 
