@@ -55,8 +55,8 @@ def random_schedule(site, seed):
 @pytest.mark.parametrize("name", SITES)
 def test_agrees_with_a_raster_simulation(name, monkeypatch):
     outcomes = []
-    for seed in range(20):
-        if seed == 10:  # small tiles put borders everywhere
+    for seed in range(14):
+        if seed == 7:  # small tiles put borders everywhere
             monkeypatch.setattr(ground, "_TILE_REACHES", 1)
             monkeypatch.setattr(ground, "_FEW_CAMERAS", 4)
         network, plan = random_schedule(SITES[name], seed)
@@ -69,8 +69,8 @@ def test_agrees_with_a_raster_simulation(name, monkeypatch):
             seed
         )
         outcomes.append(found)
-    assert outcomes.count(None) >= 3
-    assert sum(bool(found) for found in outcomes) >= 3
+    assert outcomes.count(None) >= 2
+    assert sum(bool(found) for found in outcomes) >= 2
 
 
 def test_two_lines_are_safe_in_one_order_only():

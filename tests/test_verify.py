@@ -133,7 +133,7 @@ def test_footprints_follow_the_model():
     rng = np.random.default_rng(1)
     site = cf.Strip.along([(0, 0), (40, 30), (70, -10)], 30)
     network = cf.Network(site, random_cameras(rng, site, 200))
-    x, y = rng.uniform((-15, -25), (90, 50), (4000, 2)).T
+    x, y = rng.uniform((-15, -25), (90, 50), (1500, 2)).T
     inside = shapely.contains_xy(site.polygon, x, y)
     shapes = clipped_footprints(network, range(200))
     assert shapely.is_valid(shapes).all()

@@ -102,8 +102,6 @@ def plot(
     if timeline is not None and plan is not None:
         strong = range(len(plan.shifts)) if story.few_shifts else shifts
         bars.draw(timeline, plan, story.colour, strong, breach.time if breach else None)
-    if progress:
-        progress("drawing", 1, 1)
     figure = cast(Axes, ax or timeline).figure
     return figure.figure
 
