@@ -1,5 +1,7 @@
 #include "camfence/pieces.hpp"
 
+#include <tuple>
+
 #include "convert.hpp"
 
 namespace camfence::bindings {
@@ -20,29 +22,55 @@ py::object find_blockers(const Pieces& pieces, const Array<Index>& suspects) {
   return to_array(std::move(*found));
 }
 
-py::tuple find_cheap_shift(const Pieces& pieces, const Array<double>& costs, int k) {
-  return to_tuple(released(
-      1, [&](const Control& control) { return cheap_shift(pieces, view(costs), k, control); }));
+py::tuple find_cheap_shift(const Pieces& pieces, const Array<double>& costs, int k,
+                           std::int64_t work) {
+  return to_tuple(released(1, [&](const Control& control) {
+    return cheap_shift(pieces, view(costs), k, work, control);
+  }));
 }
 
-py::tuple find_least_cost(const Pieces& pieces, const Array<double>& costs, std::int64_t work) {
-  LeastCost least = released(
-      1, [&](const Control& control) { return least_cost(pieces, view(costs), work, control); });
+py::tuple find_least_cost(const Pieces& pieces, const Array<double>& costs,
+                          const Array<double>& tie_breaks, std::int64_t work) {
+  LeastCost least = released(1, [&](const Control& control) {
+    return least_cost(pieces, view(costs), view(tie_breaks), work, control);
+  });
   return py::make_tuple(least.cost, to_array(std::move(least.barrier)));
 }
 
-py::tuple repair_shifts(const Pieces& pieces, const Array<double>& durations,
-                        const Array<std::int64_t>& offsets, const Array<Index>& cameras,
-                        const Array<double>& lifetimes, int k) {
-  Repaired repaired = released(1, [&](const Control& control) {
-    Shifts wanted;
-    wanted.k = k;
-    wanted.durations.assign(view(durations).begin(), view(durations).end());
-    wanted.offsets.assign(view(offsets).begin(), view(offsets).end());
-    wanted.cameras.assign(view(cameras).begin(), view(cameras).end());
-    return repair(pieces, wanted, view(lifetimes), control);
-  });
+using Packed = std::tuple<Array<double>, Array<std::int64_t>, Array<Index>>;
+
+Shifts to_shifts(const Packed& packed, int k) {
+  const auto copy = [](const auto& array) {
+    return std::vector(view(array).begin(), view(array).end());
+  };
+  const auto& [durations, offsets, cameras] = packed;
+  return {k, copy(durations), copy(offsets), copy(cameras)};
+}
+
+py::tuple repair_shifts(const Pieces& pieces, const Packed& packed, int k,
+                        const Array<double>& lifetimes) {
+  const Shifts wanted = to_shifts(packed, k);
+  Repaired repaired = released(
+      1, [&](const Control& control) { return repair(pieces, wanted, view(lifetimes), control); });
   return py::make_tuple(to_tuple(std::move(repaired.shifts)), to_array(std::move(repaired.left)));
+}
+
+py::tuple find_more_barriers(const Pieces& pieces, const Packed& packed,
+                             const Array<std::int64_t>& copies, std::int64_t goal,
+                             std::int64_t work) {
+  const Shifts shifts = to_shifts(packed, 1);
+  return to_tuple(released(1, [&](const Control& control) {
+    return more_barriers(pieces, shifts, view(copies), goal, work, control);
+  }));
+}
+
+py::tuple balance_shifts(const Pieces& pieces, const Packed& packed, int k,
+                         const Array<double>& lifetimes, const Array<double>& bases, int searches) {
+  const Shifts shifts = to_shifts(packed, k);
+  Balanced balanced = released(1, [&](const Control& control) {
+    return balance(pieces, shifts, view(lifetimes), view(bases), searches, control);
+  });
+  return py::make_tuple(to_tuple(std::move(balanced.shifts)), to_array(std::move(balanced.prices)));
 }
 
 }  // namespace
@@ -53,7 +81,9 @@ void bind_pieces(py::module_& module) {
       .def("blockers", &find_blockers)
       .def("cheap_shift", &find_cheap_shift)
       .def("least_cost", &find_least_cost)
-      .def("repair", &repair_shifts);
+      .def("more_barriers", &find_more_barriers)
+      .def("repair", &repair_shifts)
+      .def("balance", &balance_shifts);
 }
 
 }  // namespace camfence::bindings

@@ -7,15 +7,15 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <stdexcept>
 #include <utility>
 
+#include "piece_checks.hpp"
 #include "router.hpp"
 
 namespace camfence {
 namespace {
 
-constexpr int kSplits = 12;       // the most shifts that one wanted shift becomes
+constexpr int kSplits = 4;       // the most shifts that one wanted shift becomes
 constexpr double kCrumb = 1e-13;  // of the whole time wanted: the rounding error of the bookings
 
 // What a camera costs a barrier that is being rerouted.
@@ -111,7 +111,7 @@ class Repairer {
     for (int split = 0; split < kSplits && time > (split == 0 ? 0 : crumb_); ++split) {
       control_.poll();
       for (int j = 0; j < wanted_.k; ++j) barriers[j] = as_it_is(wanted_.barrier(shift, j), time);
-      if (!router_.complete(barriers, pricing)) return;
+      if (!router_.complete(barriers, pricing, {kScant, 4 * kBooked, 12})) return;
       double duration = time;
       for (const Barrier& barrier : barriers) {
         for (const Index camera : barrier) {
@@ -137,19 +137,6 @@ class Repairer {
   std::vector<std::uint8_t> seen_;
   double crumb_;
 };
-
-void check_shifts(const Pieces& pieces, const Shifts& shifts) {
-  const auto is_camera = [&](Index c) { return c >= 0 && c < pieces.camera_count(); };
-  const auto is_time = [](double time) { return time >= 0 && std::isfinite(time); };
-  if (shifts.k < 1 || shifts.offsets.size() != shifts.size() * shifts.k + 1 ||
-      shifts.offsets.front() != 0 ||
-      shifts.offsets.back() != static_cast<std::int64_t>(shifts.cameras.size()) ||
-      !std::is_sorted(shifts.offsets.begin(), shifts.offsets.end()) ||
-      !std::all_of(shifts.cameras.begin(), shifts.cameras.end(), is_camera) ||
-      !std::all_of(shifts.durations.begin(), shifts.durations.end(), is_time)) {
-    throw std::invalid_argument("wanted does not hold finite shifts of k barriers of cameras");
-  }
-}
 
 }  // namespace
 

@@ -5,10 +5,13 @@
 #include <stdexcept>
 #include <tuple>
 
+#include "piece_checks.hpp"
+
 namespace camfence {
+
 namespace {
 
-constexpr int kRounds = 16;
+constexpr int kPatience = 200;  // rounds of negotiation, where nothing else would find an answer
 
 }  // namespace
 
@@ -41,47 +44,46 @@ Barrier Router::cheap_barrier(Span<double> costs) {
   return barrier_of(walk, costs);
 }
 
-bool Router::complete(std::vector<Barrier>& barriers, const Pricing& pricing) {
+bool Router::complete(std::vector<Barrier>& barriers, const Pricing& pricing, Tolls tolls,
+                      Span<std::int64_t> copies) {
   const auto count_users = [&](const Barrier& barrier, int change) {
     for (const Index camera : barrier) users_[camera] += change;
   };
-  const auto is_shared = [&](Index camera) { return users_[camera] > 1; };
+  const auto excess = [&](Index c) { return users_[c] - (copies.empty() ? 1 : copies[c]); };
   const auto is_unsettled = [&](const Barrier& barrier) {
-    return barrier.empty() || std::any_of(barrier.begin(), barrier.end(), is_shared);
+    return barrier.empty() ||
+           std::any_of(barrier.begin(), barrier.end(), [&](Index c) { return excess(c) > 0; });
   };
   for (const Barrier& barrier : barriers) count_users(barrier, 1);
-  std::map<Index, double> grudges;  // against cameras that were shared in earlier rounds
-  double toll = 0;                  // for each other barrier that uses a camera
+  std::map<Index, double> grudges;  // against cameras that were fought over in earlier rounds
+  double toll = tolls.first;
   bool possible = true, settled = std::none_of(barriers.begin(), barriers.end(), is_unsettled);
-  for (int round = 0; round < kRounds && possible && !settled; ++round, toll *= 2) {
+  for (int round = 0; round < tolls.rounds && possible && !settled && work() < most_work_;
+       ++round) {
     for (std::size_t j = 0; j < barriers.size() && possible; ++j) {
       if (!is_unsettled(barriers[j])) continue;
       count_users(barriers[j], -1);
-      barriers[j].clear();
       pricing(j, costs_);
-      for (const Barrier& other : barriers) {
-        for (const Index camera : other) costs_[camera] += toll;
+      for (Index c = 0; barriers.size() > 1 && c < pieces_.camera_count(); ++c) {
+        if (excess(c) >= 0) costs_[c] += toll * static_cast<double>(excess(c) + 1);
       }
       for (const auto& [camera, grudge] : grudges) costs_[camera] += grudge;
       barriers[j] = cheap_barrier(costs_);
       count_users(barriers[j], 1);
       possible = !barriers[j].empty();
-      if (toll > 0) continue;
-      for (const Index camera : barriers[j]) toll += costs_[camera] / 8;
-      if (toll == 0) toll = 1;
     }
     settled = std::none_of(barriers.begin(), barriers.end(), is_unsettled);
-    for (const Barrier& barrier : barriers) {
-      for (const Index camera : barrier) {
-        if (is_shared(camera)) grudges[camera] += toll / 4;
-      }
+    for (Index c = 0; !settled && c < pieces_.camera_count(); ++c) {
+      if (excess(c) > 0) grudges[c] += toll / 2;
     }
+    toll = std::min(2 * toll, tolls.most);
   }
   for (const Barrier& barrier : barriers) count_users(barrier, -1);
   return settled;
 }
 
-Shifts cheap_shift(const Pieces& pieces, Span<double> costs, int k, const Control& control) {
+Shifts cheap_shift(const Pieces& pieces, Span<double> costs, int k, std::int64_t work,
+                   const Control& control) {
   check_per_camera(pieces, costs, "costs");
   if (k < 1) throw std::invalid_argument("k is below 1");
   Shifts shift;
@@ -91,10 +93,40 @@ Shifts cheap_shift(const Pieces& pieces, Span<double> costs, int k, const Contro
   const auto pricing = [&](std::size_t, std::vector<double>& out) {
     out.assign(costs.begin(), costs.end());
   };
-  if (!Router(pieces, control).complete(barriers, pricing)) return shift;
+  Router router(pieces, control);
+  router.limit_work(work);
+  if (!router.complete(barriers, pricing, {1.0 / 64, 1, kPatience})) return shift;
   shift.durations = {0};
   for (const Barrier& barrier : barriers) shift.add_barrier(barrier);
   return shift;
+}
+
+Shifts more_barriers(const Pieces& pieces, const Shifts& shifts, Span<std::int64_t> copies,
+                     std::int64_t goal, std::int64_t work, const Control& control) {
+  std::vector<double> plain(copies.size());
+  std::transform(copies.begin(), copies.end(), plain.begin(),
+                 [](std::int64_t count) { return count > 0 ? 1 : kBarred; });
+  check_per_camera(pieces, plain, "copies");
+  check_shifts(pieces, shifts);
+  std::vector<Barrier> barriers, trial;
+  for (std::size_t i = 0; i < shifts.size(); ++i) {
+    const Span<Index> barrier = shifts.barrier(i);
+    barriers.insert(barriers.end(), static_cast<std::size_t>(shifts.durations[i]),
+                    Barrier(barrier.begin(), barrier.end()));
+  }
+  const auto pricing = [&](std::size_t, std::vector<double>& costs) { costs = plain; };
+  Router router(pieces, control);
+  router.limit_work(work);
+  while (static_cast<std::int64_t>(barriers.size()) < goal) {
+    trial = barriers;
+    trial.emplace_back();
+    if (!router.complete(trial, pricing, {32, 32, kPatience}, copies)) break;
+    barriers.swap(trial);
+  }
+  Shifts result;
+  result.durations.assign(barriers.size(), 1);
+  for (const Barrier& barrier : barriers) result.add_barrier(barrier);
+  return result;
 }
 
 }  // namespace camfence

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <stdexcept>
-#include <string>
 
 namespace camfence {
 namespace {
@@ -11,14 +9,6 @@ namespace {
 constexpr int kRemembered = 16;  // broken cameras; a camera's pieces lie near each other
 
 }  // namespace
-
-void check_per_camera(const Pieces& pieces, Span<double> values, const char* name) {
-  if (values.size() != static_cast<std::size_t>(pieces.camera_count()) ||
-      !std::all_of(values.begin(), values.end(), [](double value) { return value >= 0; })) {
-    throw std::invalid_argument(std::string(name) +
-                                " does not hold a value, 0 or more, per camera");
-  }
-}
 
 Walks::Walks(const Pieces& pieces, const Control& control)
     : pieces_(pieces),

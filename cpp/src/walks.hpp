@@ -15,9 +15,6 @@ namespace camfence {
 
 inline constexpr double kBarred = std::numeric_limits<double>::infinity();
 
-// Throws std::invalid_argument unless there is one value, 0 or more, per camera.
-void check_per_camera(const Pieces& pieces, Span<double> values, const char* name);
-
 struct Walk {
   double cost = kBarred;
   std::vector<Index> pieces;  // empty if there is no walk

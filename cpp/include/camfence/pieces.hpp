@@ -65,18 +65,27 @@ class Pieces {
 std::optional<std::vector<Index>> blockers(const Pieces& pieces, Span<Index> suspects,
                                            const Control& control = {});
 
-// One cheap shift of k camera-disjoint barriers, or none. Costs are 0 or more, and infinity bars a
-// camera. For k = 1 a shift is found if there is one.
-Shifts cheap_shift(const Pieces& pieces, Span<double> costs, int k, const Control& control = {});
+// In what follows, costs are 0 or more and infinity bars a camera. A search gives up after looking
+// at about `work` links.
+
+// One cheap shift of k camera-disjoint barriers, or none. For k = 1 it is found if there is one.
+// Costs should be scaled so that a shift's is about 1.
+Shifts cheap_shift(const Pieces& pieces, Span<double> costs, int k, std::int64_t work,
+                   const Control& control = {});
+
+// Adds barriers to these, up to `goal` in all, rerouting them so that camera c stays in at most
+// copies[c]. A duration is how many times a barrier counts; in the result each counts once.
+Shifts more_barriers(const Pieces& pieces, const Shifts& shifts, Span<std::int64_t> copies,
+                     std::int64_t goal, std::int64_t work, const Control& control = {});
 
 struct LeastCost {
   double cost = 0;             // no barrier costs less; infinity if there is none
   std::vector<Index> barrier;  // one that costs just that, unless the search ran out of work
 };
 
-// Branch and bound, which stops after looking at about `work` links.
-LeastCost least_cost(const Pieces& pieces, Span<double> costs, std::int64_t work,
-                     const Control& control = {});
+// Quickest when most cameras are free. Among those, the barrier keeps to low `tie_breaks`.
+LeastCost least_cost(const Pieces& pieces, Span<double> costs, Span<double> tie_breaks,
+                     std::int64_t work, const Control& control = {});
 
 struct Repaired {
   Shifts shifts;
@@ -89,5 +98,16 @@ struct Repaired {
 // barrier with no broken camera must be a true one with no needless camera.
 Repaired repair(const Pieces& pieces, const Shifts& wanted, Span<double> lifetimes,
                 const Control& control = {});
+
+struct Balanced {
+  Shifts shifts;
+  std::vector<double> prices;  // the next call's bases
+};
+
+// One step towards the longest schedule, from true shifts: retimes them, and searches for new ones
+// so many times. Batteries may end up overdrawn, by less with each step. Lifetimes are finite, and
+// `bases` holds a guess above 0 at what each camera's battery is worth.
+Balanced balance(const Pieces& pieces, const Shifts& shifts, Span<double> lifetimes,
+                 Span<double> bases, int searches, const Control& control = {});
 
 }  // namespace camfence

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from camfence import _core
 from camfence._arrays import Floats, Indices
@@ -12,6 +14,9 @@ from camfence.coverage.layout import Layout
 from camfence.scheduling.plan import OPTIMAL_WITHIN
 
 _CUT_ROUNDS = 6
+_PROOF_WORK = 10_000_000
+_LONGEST = 1e290
+"""The longest finite lifetime that the core takes."""
 
 
 def allowed(lifetimes: Floats, weights: Floats, need: float) -> float:
@@ -48,7 +53,7 @@ class Ceiling:
         self._cut = cut
         self.bottleneck: Indices = np.unique(layout.owner[cut])
         self._bottleneck_allows = self.bound = flow
-        if flow < math.inf and len(self.bottleneck) < len(cut):
+        if len(self.bottleneck) < len(cut):
             self._bottleneck_allows = self.bound = min(flow, self._allows(self.bottleneck))
 
     @property
@@ -57,6 +62,10 @@ class Ceiling:
         if self.bound < math.inf:
             return self.bound
         return math.fsum(self._lifetimes[np.isfinite(self._lifetimes)].tolist())
+
+    def batteries(self) -> Floats:
+        """The lifetimes, cut down to finite ones that are still more than a schedule can use."""
+        return np.minimum(self._lifetimes, min(2 * self.horizon or 1, _LONGEST))
 
     def is_met(self, lifetime: float) -> bool:
         return lifetime >= self.horizon * (1 - OPTIMAL_WITHIN / 2)
@@ -67,41 +76,43 @@ class Ceiling:
         A flow charges a camera for each of its pieces in a cut. Sharing the lifetime among those
         pieces makes the next flow count that cut rightly, and favour cuts like it.
         """
-        owner, graph = self._layout.owner, self._layout.graph
-        if self.bound < math.inf:
-            self.try_suspects(self.bottleneck)
-        else:
-            self.try_suspects(np.arange(len(self._lifetimes), dtype=np.int32))
+        owner, count = self._layout.owner, len(self._lifetimes)
+        self._try_suspects(self.bottleneck if self.bound < math.inf else np.arange(count))
         sizes = np.bincount(owner)[owner]
         for cut in (self._cut, np.arange(len(owner), dtype=np.int32)):
             tried = set()
-            for _ in range(_CUT_ROUNDS):
-                if lifetime >= self.bound * (1 - OPTIMAL_WITHIN / 2):
-                    return
-                shares = np.bincount(owner[cut], minlength=len(self._lifetimes))[owner]
-                shares = np.where(
-                    shares > 0, np.where(np.isin(np.arange(len(owner)), cut), shares, sizes), 1
-                )
-                if shares.max(initial=0) <= 1 or cut.tobytes() in tried:
-                    break
+            while len(tried) < _CUT_ROUNDS and cut.tobytes() not in tried:
                 tried.add(cut.tobytes())
-                capped = np.minimum(self._lifetimes, min(2 * self.horizon or 1, 1e290))
-                cut = graph.max_lifetime(capped[owner] / shares, 1)[1]
-                self.try_suspects(np.unique(owner[cut]))
+                in_cut = np.bincount(owner[cut], minlength=count)[owner]
+                shares = np.where(in_cut > 0, sizes, 1)
+                shares[cut] = in_cut[cut]
+                if self.is_met(lifetime) or shares.max(initial=0) <= 1:
+                    break
+                cut = self._layout.graph.max_lifetime(self.batteries()[owner] / shares, 1)[1]
+                self._try_suspects(np.unique(owner[cut]))
 
-    def try_suspects(self, cameras: Indices, guilt: Floats | None = None) -> None:
-        """Look for a bottleneck among these cameras, leaving out the least guilty first."""
+    def try_prices(self, prices: Floats, grain: float) -> Indices:
+        """Turn prices, under which a shift costs about 1, into a bound.
+
+        They are rounded to 1 / `grain` of a barrier's cost, so that round ones give a round bound.
+        Returns the cheapest barrier under those, or nothing if it was too hard to find.
+        """
+        weights = np.round(prices * (grain * self._k))
+        costs = np.where(self._lifetimes > 0, weights, np.inf)
+        suspects = np.flatnonzero(costs)
+        self._try_suspects(suspects, costs[suspects])
+        least, barrier = self._pieces.least_cost(costs, prices + 1e-6, _PROOF_WORK)
+        if 0 < least < math.inf:
+            allows = allowed(self._lifetimes[weights > 0], weights[weights > 0], self._k * least)
+            self.bound = min(self.bound, allows)
+        return barrier
+
+    def _try_suspects(self, cameras: NDArray[np.integer[Any]], guilt: Floats | None = None) -> None:
+        """Look for a bottleneck among these cameras. The least guilty are cleared first."""
         keys = [-self._lifetimes[cameras]] + ([] if guilt is None else [guilt])
-        found = self._pieces.blockers(cameras[np.lexsort(keys)])
+        found = self._pieces.blockers(cameras[np.lexsort(keys)].astype(np.int32))
         if found is not None and (allows := self._allows(found)) <= self._bottleneck_allows:
             self.bottleneck, self._bottleneck_allows = found, allows
-            self.bound = min(self.bound, allows)
-
-    def try_weights(self, weights: Floats, least: float) -> None:
-        """Use whole weights on the cameras, under which no barrier weighs less than `least`."""
-        some = weights > 0
-        if least > 0:
-            allows = allowed(self._lifetimes[some], weights[some], self._k * least)
             self.bound = min(self.bound, allows)
 
     def _allows(self, cameras: Indices) -> float:

@@ -1,4 +1,8 @@
-"""Column generation: a linear program shares out time among shifts, and its prices suggest more."""
+"""Column generation: prices on the cameras suggest shifts, and the shifts' load sets the prices.
+
+The core does most of it, with batteries as soft limits. A linear program then picks exact
+durations among the shifts that it found. Every limit counts steps, so results are repeatable.
+"""
 
 from __future__ import annotations
 
@@ -8,45 +12,56 @@ from camfence import _core
 from camfence._arrays import Floats
 from camfence._host import Progress
 from camfence.scheduling.ceiling import Ceiling
+from camfence.scheduling.plan import Packed
 from camfence.scheduling.program import Program
 from camfence.scheduling.shifts import ShiftList, split
 
-_ROUNDS = 60
-_BATCH = 20
-_NUDGE = 0.1
-_BUMP = 0.05
-_SMOOTH = 0.5
-_PROOF_WORK = 20_000_000
-_CHEAP = 1 - 1e-7
+_ROUNDS, _SEARCHES = 40, 30
+"""The most rounds of balancing, and the searches for a shift in each."""
+
+_BALANCE_WORK = 200_000_000
+"""The most searches in all, times k, times the links."""
+
+_PROGRAM_SHIFTS, _PROGRAM_WORK, _PROGRAM_ROUNDS = 1500, 40_000, 100
+
 _GRID = 720720
 """Most fractions that a small program gives are whole multiples of one over this."""
 
 
+def affordable_rounds(link_count: int, k: int) -> int:
+    """How many rounds of balancing a layout gets. Too few to settle are none."""
+    rounds = min(_ROUNDS, _BALANCE_WORK // (_SEARCHES * k * link_count + 1))
+    return rounds if rounds >= 4 else 0
+
+
 def improve(
-    pieces: _core.Pieces, shifts: ShiftList, lifetimes: Floats, ceiling: Ceiling, progress: Progress
+    pieces: _core.Pieces, shifts: ShiftList, ceiling: Ceiling, rounds: int, progress: Progress
 ) -> ShiftList:
-    """Longer-lasting shifts, which rounding may overdraw. Lowers the ceiling on the way."""
+    """Shifts that should last longer, but may overdraw a little. Lowers the ceiling on the way."""
     k, unit = shifts.k, shifts.lifetime
-    program = Program(lifetimes / unit)
-    for _, barriers in shifts:
+    lifetimes = ceiling.batteries() / unit
+    lifetimes[lifetimes < 1e-12] = 0
+    durations, offsets, cameras = shifts.packed()
+    start = durations / unit, offsets, cameras
+    balanced = _balance(pieces, start, k, lifetimes, unit, ceiling, rounds, progress)
+
+    program, candidates = Program(lifetimes, _strain(balanced, k, lifetimes)), ShiftList(k)
+    candidates.extend(balanced)
+    candidates.extend(start)
+    for _, barriers in sorted(candidates, key=lambda shift: -shift[0])[:_PROGRAM_SHIFTS]:
         program.add(barriers)
-    guide = None
-    for done in range(_ROUNDS):
-        progress("improving", done, _ROUNDS)
+    for done in range(_PROGRAM_ROUNDS):
+        progress("choosing shifts", done, _PROGRAM_ROUNDS)
         if not program.solve() or ceiling.is_met(program.value * unit):
             break
-        guide = (
-            program.prices if guide is None else _SMOOTH * guide + (1 - _SMOOTH) * program.prices
-        )
-        gains = _suggest(pieces, program, guide, lifetimes, k)
-        gains = gains or _suggest(pieces, program, program.prices, lifetimes, k)
-        if not gains or done % 10 == 9:
-            gains += _prove(pieces, program, lifetimes, k, ceiling)
-        if not gains or ceiling.is_met(program.value * unit):
+        gains = _offer_cheapest(pieces, program, k, lifetimes, ceiling)
+        if not gains or ceiling.is_met(program.value * unit) or program.work > _PROGRAM_WORK:
             break
-    progress("improving", _ROUNDS, _ROUNDS)
+    progress("choosing shifts", _PROGRAM_ROUNDS, _PROGRAM_ROUNDS)
 
     improved = ShiftList(k)
+    if not program.solution:
+        improved.extend((balanced[0] * unit, *balanced[1:]))
     for share, barriers in program.solution:
         duration = share * unit
         rounded = float(np.round(duration * _GRID) / _GRID)
@@ -54,38 +69,55 @@ def improve(
     return improved
 
 
-def _suggest(
-    pieces: _core.Pieces, program: Program, prices: Floats, lifetimes: Floats, k: int
-) -> int:
-    """Offer shifts that are cheap at these prices. Returns how many would add time."""
-    prices, slack = np.where(lifetimes > 0, prices, np.inf), program.slack.copy()
-    step, typical = program.solution[len(program.solution) // 2]
-    nudge = _NUDGE * k / sum(map(len, typical))
-    gains = 0
-    for _ in range(_BATCH):
-        crowding = 1 / (1 + 4 * np.maximum(slack, 0) / step)
-        _, offsets, cameras = pieces.cheap_shift(prices + nudge * crowding, k)
-        if not len(cameras):
+def _balance(
+    pieces: _core.Pieces,
+    shifts: Packed,
+    k: int,
+    lifetimes: Floats,
+    unit: float,
+    ceiling: Ceiling,
+    rounds: int,
+    progress: Progress,
+) -> Packed:
+    # No base falls below this, so that a camera's price rises before its battery is overdrawn.
+    floor = 0.25 * len(shifts[0]) / len(shifts[2])
+    prices, history = np.full(len(lifetimes), 4 * floor), []
+    for done in range(rounds):
+        progress("balancing", done, rounds)
+        balanced, prices = pieces.balance(
+            shifts, k, lifetimes, np.maximum(prices, floor), _SEARCHES
+        )
+        if not len(balanced[0]):
             break
-        if program.add(split(offsets, cameras)):
-            gains += bool(program.prices[cameras].sum() < _CHEAP)
-        prices[cameras] *= 1 + _BUMP
-        slack[cameras] -= step
-    return gains
+        shifts = durations, offsets, cameras = balanced
+        # What the shifts would last if each were cut short by its most overdrawn camera.
+        worst = np.maximum.reduceat(_strain(shifts, k, lifetimes)[cameras], offsets[:-1:k])
+        history.append(float((durations / worst).sum()))
+        if done % 3 == 2:
+            ceiling.try_prices(np.where(lifetimes > 0, prices, 0), 12)
+        has_stalled = done >= 8 and np.ptp(history[-5:]) < 5e-4 * history[-1]
+        if has_stalled or history[-1] * unit >= 0.999 * ceiling.horizon:
+            break
+    progress("balancing", rounds, rounds)
+    return shifts
 
 
-def _prove(
-    pieces: _core.Pieces, program: Program, lifetimes: Floats, k: int, ceiling: Ceiling
-) -> int:
-    """Turn the prices into a bound, and offer the cheapest shift. Returns 1 if it adds time."""
-    weights = np.round(program.prices * _GRID * 1024)
-    costs = np.where(lifetimes > 0, weights, np.inf)
-    least, barrier = pieces.least_cost(costs, _PROOF_WORK)
-    ceiling.try_weights(weights, least)
-    suspects = np.flatnonzero(costs).astype(np.int32)
-    ceiling.try_suspects(suspects, costs[suspects])
+def _strain(shifts: Packed, k: int, lifetimes: Floats) -> Floats:
+    """The share of each battery that the shifts use."""
+    durations, offsets, cameras = shifts
+    load = np.bincount(cameras, np.repeat(durations, np.diff(offsets[::k])), len(lifetimes))
+    return load / np.where(lifetimes > 0, lifetimes, 1)
+
+
+def _offer_cheapest(
+    pieces: _core.Pieces, program: Program, k: int, lifetimes: Floats, ceiling: Ceiling
+) -> bool:
+    """Turn the program's prices into a bound and a new shift. Returns whether that adds time."""
+    barrier = ceiling.try_prices(program.prices, _GRID * 1024)
     offsets, cameras = np.array([0, len(barrier)]), barrier
-    if k > 1:
-        _, offsets, cameras = pieces.cheap_shift(costs + 1, k)
-    is_cheap = len(cameras) and program.prices[cameras].sum() < _CHEAP
-    return int(bool(is_cheap) and program.add(split(offsets, cameras)))
+    if k > 1 or not len(barrier):
+        costs = np.where(lifetimes > 0, program.prices + 1e-6, np.inf)
+        _, offsets, cameras = pieces.cheap_shift(costs, k, 1_000_000)
+    if not len(cameras) or program.prices[cameras].sum() > 1 - 1e-7:
+        return False
+    return program.add(split(offsets, cameras))

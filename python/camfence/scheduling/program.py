@@ -10,25 +10,31 @@ from camfence.scheduling.shifts import Barriers, fingerprint
 _PATIENCE = 5
 """A shift that gets no time in this many solutions running is forgotten."""
 
+_ROWS = 2500
+"""The most cameras that become rows at a time."""
+
 
 class Program:
     """Most time in all, with no battery overdrawn. The answer should be near 1, for accuracy.
 
-    Most batteries are never emptied, so only those that came near it are rows of the program.
-    Each solution is checked against all of them.
+    On a large site most batteries are never emptied, so only those under most strain are rows of
+    the program. Each solution is checked against all of them.
     """
 
-    def __init__(self, lifetimes: Floats) -> None:
+    def __init__(self, lifetimes: Floats, strain: Floats) -> None:
+        """`strain` is a guess at the share of each battery that will be used."""
         self._lifetimes = lifetimes
         self._shifts: dict[bytes, Barriers] = {}
         self._idle: dict[bytes, int] = {}
         self._watched = np.zeros(len(lifetimes), dtype=np.bool_)
+        self._watch(strain)
         self.solution: list[tuple[float, Barriers]] = []
         """The shifts that get time, longest first."""
         self.value = 0.0
-        self.slack = lifetimes
         self.prices: Floats = np.zeros(len(lifetimes))
         """What more battery is worth, by camera. A shift that costs under 1 would add time."""
+        self.work = 0
+        """The entries of all the matrices solved so far."""
 
     def add(self, barriers: Barriers) -> bool:
         """Offer a shift. Returns whether it is new."""
@@ -49,29 +55,31 @@ class Program:
         shape = len(lifetimes), len(columns)
         uses = csc_array((np.ones(len(cameras)), cameras, first), shape=shape).tocsr()
         longest = np.minimum.reduceat(lifetimes[cameras], first[:-1])
-        if not self._watched.any():
-            self._watched = uses @ longest > lifetimes
         # Twice what its weakest camera allows: the program is bounded, yet only rows have prices.
         bounds = np.column_stack([np.zeros(len(columns)), 2 * longest])
-        while True:
-            rows = np.flatnonzero(self._watched)
+        can_bind = uses @ bounds[:, 1] > lifetimes
+        for _ in range(8):
+            rows = np.flatnonzero(self._watched & can_bind)
+            matrix = uses[rows]
+            self.work += matrix.nnz
             result = linprog(
                 -np.ones(len(columns)),
-                A_ub=uses[rows],
+                A_ub=matrix,
                 b_ub=lifetimes[rows],
                 bounds=bounds,
-                method="highs-ds",
+                method="highs-ipm",  # on these programs, several times quicker than the simplex
                 options={"presolve": False},
             )
             if result.x is None or not result.success:
                 return False
-            slack = lifetimes - uses @ result.x
-            if not (slack[~self._watched] < -1e-10).any():
+            strain = uses @ result.x / np.where(lifetimes > 0, lifetimes, 1)
+            if strain[~self._watched].max(initial=0) <= 1 + 1e-12:
                 break
-            self._watched |= slack < 0.2 * lifetimes
+            self._watch(strain)
+        else:
+            return False
 
-        self._watched = slack < 0.5 * lifetimes
-        self.value, self.slack = float(result.x.sum()), np.maximum(slack, 0)
+        self.value = float(result.x.sum())
         self.prices = np.zeros(len(lifetimes))
         self.prices[rows] = np.maximum(-result["ineqlin"]["marginals"], 0)
         self.solution = []
@@ -84,3 +92,7 @@ class Program:
             elif self._idle[key] > _PATIENCE:
                 del self._shifts[key], self._idle[key]
         return True
+
+    def _watch(self, strain: Floats) -> None:
+        others = np.flatnonzero(~self._watched)
+        self._watched[others[np.argsort(-strain[others], kind="stable")[:_ROWS]]] = True
