@@ -15,9 +15,9 @@ from functools import partial
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
-from workloads import LIFETIMES, workload
 
 import camfence as cf
+from workloads import LIFETIMES, workload
 
 SITES = ("ring", "short ring", "hills", "rough", "rough ring")
 COUNTS = (500, 1000, 2000)
@@ -69,7 +69,8 @@ def quality(seeds: int, k: int, sites: list[str]) -> None:
         broken, optimal, share, took = np.array(rows).T
         print(
             f"| {name} | {k} | {len(rows)} | {broken.mean():.0%} | {optimal.sum():.0f} "
-            f"| {share.mean():.1%} | {share.min():.1%} | {took.mean():.2f} s | {took.max():.2f} s |",
+            f"| {share.mean():.1%} | {share.min():.1%} "
+            f"| {took.mean():.2f} s | {took.max():.2f} s |",
             flush=True,
         )
 

@@ -15,7 +15,7 @@
 namespace camfence {
 namespace {
 
-constexpr int kSplits = 4;       // the most shifts that one wanted shift becomes
+constexpr int kSplits = 4;        // the most shifts that one wanted shift becomes
 constexpr double kCrumb = 1e-13;  // of the whole time wanted: the rounding error of the bookings
 
 // What a camera costs a barrier that is being rerouted.

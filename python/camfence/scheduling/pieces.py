@@ -129,7 +129,9 @@ def _fill(
             wanted = _without_tail((durations, offsets, layout.owner[used]), k)
         repaired, left = pieces.repair(wanted, k, left)
         shifts.extend(repaired)
-        if ceiling.is_met(shifts.lifetime) or (done > 0 and not len(repaired[0])):
+        gain, gap = repaired[0].sum(), ceiling.horizon - shifts.lifetime
+        is_slow = done > 0 and gain <= min(gap, 0.005 * shifts.lifetime)
+        if is_slow or ceiling.is_met(shifts.lifetime):
             break
     report("repairing", _REFILLS, _REFILLS)
     return shifts
