@@ -57,7 +57,7 @@ def test_agrees_with_a_raster_simulation(name, monkeypatch):
     outcomes = []
     for seed in range(14):
         if seed == 7:  # small tiles put borders everywhere
-            monkeypatch.setattr(ground, "_TILE_REACHES", 1)
+            monkeypatch.setattr(ground, "_TILE_REACHES", (1, 1))
             monkeypatch.setattr(ground, "_FEW_CAMERAS", 4)
         network, plan = random_schedule(SITES[name], seed)
         breach = cf.verify(network, plan).breach

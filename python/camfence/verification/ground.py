@@ -23,7 +23,10 @@ from camfence.verification.sectors import Ints, Shapes
 
 _OVERLAP = 0.01
 _FEW_CAMERAS = 24
-_TILE_REACHES = 8
+_SMALL = 5_000
+"""Up to this many cameras, time goes on changes of shift; past it, on the first survey."""
+_TILE_REACHES = 3, 8
+"""A tile's side in a small network and in a large one. Small tiles make a change cheap."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Ground:
         self._last = Survey(np.empty(0, dtype=object), none, no, no, none.reshape(0, 2), none)
         self._tile_of: Ints = none
         self._made = 0
+        if not footprints.rough and len(cameras) <= _SMALL:
+            footprints.whole(cameras)  # far cheaper together than a few at a time
 
     def survey(
         self,
@@ -124,6 +129,17 @@ class Ground:
 
 def components(count: int, first: Ints, second: Ints) -> Ints:
     """A label for each of `count` nodes, equal where pairs join them."""
+    if len(first) <= 200 and count <= 200:  # SciPy takes longer than this to check its input
+        label = list(range(count))
+        for one, other in zip(first.tolist(), second.tolist(), strict=True):
+            while label[one] != one:
+                one = label[one]
+            while label[other] != other:
+                other = label[other]
+            label[max(one, other)] = min(one, other)
+        for node in range(count):
+            label[node] = label[label[node]]
+        return np.array(label, dtype=np.int64)
     pairs = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
     return connected_components(pairs.tocsr(), directed=False)[1]
 
@@ -142,7 +158,8 @@ def _subtract(tile: BaseGeometry, shapes: Shapes) -> BaseGeometry:
 
 def _tile(footprints: Footprints, cameras: Ints) -> tuple[Shapes, list[Ints]]:
     """Halve the site until each part holds few cameras or is a few footprints wide."""
-    side = max(_TILE_REACHES * np.median(footprints.reach[cameras]), 1) if len(cameras) else 0
+    reaches = _TILE_REACHES[len(cameras) > _SMALL]
+    side = max(reaches * np.median(footprints.reach[cameras]), 1) if len(cameras) else 0
     tiles, members = [], []
     stack: list[tuple[BaseGeometry, Ints]] = [(footprints.site, cameras)]
     while stack:
