@@ -70,7 +70,8 @@ def run(args: argparse.Namespace) -> int:
         verdict = "FAILED: a schedule did not pass verification"
     else:
         verdict = (
-            f"All four pass verification. The breach-free guarantee (--breach-free) costs "
+            "In all four, every shift closes the site and every battery lasts.\n"
+            "Here the breach-free guarantee (--breach-free) costs "
             f"{1 - safe.lifetime / best:.1%} of the optimal lifetime."
         )
     show([*inputs.describe(network), "", *rows, "", verdict, *missing, *outputs.saved(*plots)])

@@ -41,7 +41,8 @@ class Display:
 
     def _show(self) -> None:
         stream, began = sys.stderr, time.monotonic()
-        live, width, logged, last = stream.isatty(), 0, 0.0, ""
+        live, width, logged = stream.isatty(), 0, 0.0
+        stages: set[str] = set()
         try:
             wait = QUIET_SECONDS
             while not self._stop.wait(wait):
@@ -53,9 +54,10 @@ class Display:
                     line = line[: shutil.get_terminal_size().columns - 1]
                     print(f"\r{line:<{width}}", end="", file=stream, flush=True)
                     width = len(line)
-                elif stage != last or now - logged >= _LOG_EVERY:
+                elif stage not in stages or now - logged >= _LOG_EVERY:
                     print(line, file=stream, flush=True)
-                    logged, last = now, stage
+                    logged = now
+                    stages.add(stage)
             if width:
                 print(f"\r{'':<{width}}\r", end="", file=stream, flush=True)
         except OSError:
