@@ -6,6 +6,7 @@ void bind_pieces(pybind11::module_& module);
 void bind_replanner(pybind11::module_& module);
 void bind_coverage(pybind11::module_& module);
 void bind_terrain(pybind11::module_& module);
+void bind_breach_free(pybind11::module_& module);
 }  // namespace camfence::bindings
 
 PYBIND11_MODULE(_core, module) {
@@ -15,4 +16,5 @@ PYBIND11_MODULE(_core, module) {
   bind_replanner(module);
   bind_coverage(module);
   bind_terrain(module);
+  bind_breach_free(module);
 }

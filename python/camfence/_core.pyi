@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import NDArray
@@ -66,3 +67,15 @@ class Scene:
     def viewsheds(self, threads: int) -> list[tuple[int, int, NDArray[Any]]]: ...
     def coverage(self, edges: Floats, ring: bool, max_links: int, threads: int) -> _Coverage: ...
     def outlines(self, edges: Floats, threads: int) -> Outlines: ...
+
+def breach_free_shifts(
+    outlines: Outlines,
+    entry: Floats,
+    gates: Floats,
+    entry_on_left: bool,
+    lifetimes: Floats,
+    upper_bound: float,
+    bottleneck: Indices,
+    progress: Callable[[float], None] | None,
+    threads: int,
+) -> _Packed: ...

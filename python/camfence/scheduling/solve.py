@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from camfence._arrays import Floats, whole
+from camfence._arrays import Floats, Indices, whole
 from camfence._host import Progress
 from camfence.coverage.graph import Graph
 from camfence.coverage.layout import Layout
@@ -55,7 +55,7 @@ def schedule(
             packed = enhancing(layout, lifetimes)
         else:
             assert isinstance(network, Network)
-            packed = _breach_free(network, layout, lifetimes, limit, progress)
+            packed = _breach_free(network, layout, lifetimes, limit, cut, progress)
     return Schedule._from_packed(
         packed, method=method, k=k, upper_bound=limit, bottleneck=cut, breach_free=bool(breach_free)
     )
@@ -96,13 +96,18 @@ def _check_method(source: Network | Graph, method: str, k: int, breach_free: boo
 
 
 def _breach_free(
-    network: Network, layout: Layout, lifetimes: Floats, limit: float, progress: Progress | None
+    network: Network,
+    layout: Layout,
+    lifetimes: Floats,
+    limit: float,
+    cut: Indices,
+    progress: Progress | None,
 ) -> Packed:
     from camfence.scheduling.breach_free import breach_free_shifts
 
     if limit == 0:
         return lay_out([], [])
-    packed = breach_free_shifts(network, lifetimes, limit, progress)
+    packed = breach_free_shifts(network, lifetimes, limit, progress, bottleneck=cut)
     swept = math.fsum(packed[0].tolist())
     if swept >= min(limit, lifetimes.max()):
         return packed

@@ -1,0 +1,87 @@
+"""What the breach-free guarantee costs, over seeded sites. Each schedule is also verified.
+
+Run: python benchmarks/breach_free_quality.py
+"""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+from workloads import LIFETIMES
+
+import camfence as cf
+
+SHAPES = ("straight", "zigzag", "thinned")
+COUNTS = (400, 800, 1_200, 2_000)
+
+
+class Case(NamedTuple):
+    shape: str
+    lifetimes: str
+    count: int
+    seed: int
+
+
+def cases(repeats: int, first_seed: int) -> list[Case]:
+    kinds = itertools.product(range(repeats), SHAPES, LIFETIMES, COUNTS)
+    return [Case(*kind, first_seed + at) for at, (_, *kind) in enumerate(kinds)]
+
+
+def network(case: Case) -> cf.Network:
+    """A site about 300 m by 60 m. Thinning keeps 55% of the cameras in its middle third."""
+    site = cf.Strip.rectangle(300, 60)
+    if case.shape == "zigzag":
+        site = cf.Strip.along([(0, 0), (80, 60), (160, 0), (240, 60)], width=60)
+    lifetime = LIFETIMES[case.lifetimes]
+    drawn = round(case.count / 0.85) if case.shape == "thinned" else case.count
+    cameras = cf.deploy(
+        site, drawn, seed=case.seed, range=20, min_angle=10, max_angle=60, lifetime=lifetime
+    )
+    if case.shape == "thinned":
+        middle = np.flatnonzero(np.abs(cameras.x - 150) < 50)
+        cameras = cameras[np.setdiff1d(np.arange(drawn), middle[: drawn - case.count])]
+    return cf.Network(site, cameras)
+
+
+def measure(case: Case) -> tuple[float, float, bool]:
+    """The breach-free lifetime, the bound on any lifetime, and whether the schedule is sound."""
+    cf.set_threads(1)
+    net = network(case)
+    plan = cf.schedule(net, breach_free=True)
+    report = cf.verify(net, plan)
+    return plan.lifetime, plan.upper_bound, report.ok and report.breach is None
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--repeats", type=int, default=3, help="sites of each of the 36 kinds")
+    parser.add_argument("--first-seed", type=int, default=0)
+    args = parser.parse_args()
+    todo = cases(args.repeats, args.first_seed)
+    with ProcessPoolExecutor() as pool:
+        results = dict(zip(todo, pool.map(measure, todo), strict=True))
+
+    shares = {case: kept / bound for case, (kept, bound, _) in results.items() if bound > 0}
+    print("| Sites | Count | Mean | Worst | At the optimum |\n|---|--:|--:|--:|--:|")
+    groups = [("all", lambda case: True)]
+    groups += [(name, lambda case, name=name: name in case) for name in (*SHAPES, *LIFETIMES)]
+    groups += [(f"{n:,} cameras", lambda case, n=n: case.count == n) for n in COUNTS]
+    for name, holds in groups:
+        found = [share for case, share in shares.items() if holds(case)]
+        best = sum(share > 1 - 1e-9 for share in found)
+        print(f"| {name} | {len(found)} | {fmean(found):.1%} | {min(found):.1%} | {best} |")
+    unsound = [case for case, (_, _, sound) in results.items() if not sound]
+    print(
+        f"\nWithout any barrier: {len(results) - len(shares)}. Breached or invalid: {unsound or 0}."
+    )
+    return int(bool(unsound) or fmean(shares.values()) < 0.97)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,41 @@
+// Shifts that hold against an intruder who knows the schedule and waits.
+//
+// The edges of the footprints are *walls*. Each barrier is a chain of walls through ground that the
+// intruder cannot have reached, as near the entry as is cheap. When a camera dies the chain is
+// mended around it, and the reached ground grows up to the awake footprints. So barriers sweep
+// from entry to exit and never cross. This is a heuristic: safe, but not always the longest.
+//
+// Walls lie up to 0.25 mm outside the outlines, so barriers close to within 0.5 mm. Memory is
+// linear in the number of points where walls cross. Results depend on the arguments alone.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "camfence/coverage.hpp"
+#include "camfence/schedule.hpp"
+#include "camfence/site.hpp"
+#include "camfence/types.hpp"
+
+namespace camfence {
+
+// A polyline across the site, from entry to exit. Both its tips lie over 0.3 mm outside the site.
+using Gate = std::vector<Point>;
+
+struct Passage {
+  // A strip's start and end, or any one line across a ring.
+  std::vector<Gate> gates;
+  // On a strip: whether the entry is on the left, seen from start to end.
+  bool entry_on_left = true;
+};
+
+// A camera's outlines must enclose, by the even-odd rule, only ground that it sees. Of `site` only
+// the entry is read, to steer the sweep, and it may be coarse. `lifetimes` has one value per
+// camera: 0 or more, or infinity. `bound` is that of the unconstrained problem. `progress` hears
+// the share of the work done, on the calling thread. If endless cameras alone form a barrier, it is
+// the only shift. Walls that cross over 200 million times throw std::length_error.
+Shifts breach_free_shifts(const Outlines& outlines, const Site& site, const Passage& passage,
+                          Span<double> lifetimes, const Bound& bound, const Control& control = {},
+                          const std::function<void(double)>& progress = {});
+
+}  // namespace camfence

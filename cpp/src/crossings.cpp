@@ -1,0 +1,198 @@
+#include "crossings.hpp"
+
+#include <atomic>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+#include <thread>
+
+#include "parallel.hpp"
+
+namespace camfence::detail {
+namespace {
+
+constexpr std::size_t kTileLines = 256, kCellSegments = 28;
+constexpr int kDeepest = 60;
+// Cells overlap by this much, so that rounding hides no crossing from the cell that owns it.
+constexpr double kOverlap = 1e-6;
+
+// A box cut across its longer side.
+struct Halves {
+  double Point::* axis;
+  double middle;
+  Box low, high;
+
+  explicit Halves(const Box& box) : low(box), high(box) {
+    axis = box.high.x - box.low.x >= box.high.y - box.low.y ? &Point::x : &Point::y;
+    low.high.*axis = high.low.*axis = middle = (box.low.*axis + box.high.*axis) / 2;
+  }
+};
+
+Box widened(const Box& box) {
+  return {box.low - Point{kOverlap, kOverlap}, box.high + Point{kOverlap, kOverlap}};
+}
+
+// One thread's task.
+struct Tile {
+  Box box;
+  std::vector<Index> lines;
+};
+
+void split_into_tiles(const Lines& lines, Tile tile, int depth, std::vector<Tile>& tiles) {
+  if (tile.lines.size() > kTileLines && depth < kDeepest) {
+    const Halves halves(tile.box);
+    Tile parts[] = {{halves.low, {}}, {halves.high, {}}};
+    for (Tile& part : parts) {
+      const Box box = widened(part.box);
+      for (const Index line : tile.lines) {
+        if (lines.boxes[line].meets(box)) part.lines.push_back(line);
+      }
+    }
+    if (parts[0].lines.size() + parts[1].lines.size() < tile.lines.size() * 3 / 2) {
+      for (Tile& part : parts) split_into_tiles(lines, std::move(part), depth + 1, tiles);
+      return;
+    }
+  }
+  if (!tile.lines.empty()) tiles.push_back(std::move(tile));
+}
+
+// Searches one tile. `tick` is called with the number of new crossings after each bit of work.
+template <class Tick>
+class TileSearch {
+ public:
+  TileSearch(const Lines& lines, std::vector<Crossing>& found, Tick tick)
+      : lines_(lines), found_(found), tick_(tick) {}
+
+  void run(const Tile& tile) {
+    const Box box = widened(tile.box);
+    for (const Index line : tile.lines) {
+      for (Index s = lines_.first[line]; s + 1 < lines_.first[line + 1]; ++s) {
+        Part part{lines_.points[s], lines_.points[s + 1], s};
+        if (clip(part, &Point::x, box.low.x, -1) && clip(part, &Point::x, box.high.x, 1) &&
+            clip(part, &Point::y, box.low.y, -1) && clip(part, &Point::y, box.high.y, 1)) {
+          parts_.push_back(part);
+        }
+      }
+    }
+    search(tile.box, 0, parts_.size(), 0);
+  }
+
+ private:
+  struct Part {
+    Point from, to;
+    Index segment;
+  };
+
+  // Keeps what lies below the limit (sign 1) or above it (sign -1). False if nothing does.
+  static bool clip(Part& part, double Point::* axis, double limit, double sign) {
+    const double from = sign * (part.from.*axis - limit), to = sign * (part.to.*axis - limit);
+    if (from > 0 && to > 0) return false;
+    if (from > 0 || to > 0) {
+      (from > 0 ? part.from : part.to) = part.from + from / (from - to) * (part.to - part.from);
+    }
+    return true;
+  }
+
+  void search(const Box& box, std::size_t first, std::size_t last, int depth) {
+    if (last - first <= kCellSegments || depth == kDeepest) return compare(box, first, last);
+    const Halves halves(box);
+    const auto keep = [&](double sign) {
+      for (std::size_t i = first; i < last; ++i) {
+        Part part = parts_[i];
+        if (clip(part, halves.axis, halves.middle + sign * kOverlap, sign)) parts_.push_back(part);
+      }
+      return parts_.size();
+    };
+    const std::size_t low = parts_.size(), high = keep(1), end = keep(-1);
+    if (end - low > (last - first) * 3 / 2) {
+      compare(box, first, last);  // most segments span the cell, so halving it saves nothing
+    } else {
+      search(halves.low, low, high, depth + 1);
+      search(halves.high, high, end, depth + 1);
+    }
+    parts_.resize(low);
+  }
+
+  void compare(const Box& box, std::size_t first, std::size_t last) {
+    const std::size_t count = last - first;
+    if (count > straddles_.size()) {
+      for (auto* column : {&x0_, &y0_, &x1_, &y1_, &straddles_}) column->resize(count);
+      hits_.resize(count);
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+      const Index s = parts_[first + i].segment;
+      const Point from = lines_.points[s], to = lines_.points[s + 1], way = to - from;
+      x0_[i] = from.x, y0_[i] = from.y, x1_[i] = to.x, y1_[i] = to.y;
+      // Free of branches, so that it vectorises. Negative where each straddles the other's line.
+      for (std::size_t j = 0; j < i; ++j) {
+        const Point p{x0_[j], y0_[j]}, q{x1_[j], y1_[j]};
+        straddles_[j] = std::max(cross(way, p - from) * cross(way, q - from),
+                                 cross(q - p, from - p) * cross(q - p, to - p));
+      }
+      std::size_t hits = 0;
+      for (std::size_t j = 0; j < i; ++j) {
+        hits_[hits] = parts_[first + j].segment;
+        hits += straddles_[j] < 0;
+      }
+      for (std::size_t hit = 0; hit < hits; ++hit) {
+        const Index other = hits_[hit];
+        const Point p = lines_.meeting(s, other);
+        if (p.x < box.low.x || p.x >= box.high.x || p.y < box.low.y || p.y >= box.high.y) continue;
+        const bool leftward = cross(way, lines_.points[other] - from) < 0;
+        found_.push_back(leftward ? Crossing{s, other} : Crossing{other, s});
+      }
+      if ((work_ += i) > (1 << 16)) report();
+    }
+  }
+
+  void report() {
+    tick_(found_.size() - reported_);
+    reported_ = found_.size();
+    work_ = 0;
+  }
+
+  const Lines& lines_;
+  std::vector<Crossing>& found_;
+  Tick tick_;
+  std::vector<Part> parts_;  // a stack of cells; within each, segments ascend
+  std::vector<double> x0_, y0_, x1_, y1_, straddles_;
+  std::vector<Index> hits_;
+  std::size_t work_ = 0, reported_ = 0;
+};
+
+}  // namespace
+
+void Lines::finish() {
+  Box box;
+  for (std::size_t i = first.back(); i < points.size(); ++i) box.include(points[i]);
+  boxes.push_back(box);
+  first.push_back(static_cast<Index>(points.size()));
+}
+
+std::vector<std::vector<Crossing>> find_crossings(const Lines& lines, std::size_t limit,
+                                                  const Control& control) {
+  Tile whole{{}, std::vector<Index>(lines.size())};
+  std::iota(whole.lines.begin(), whole.lines.end(), 0);
+  for (const Box& box : lines.boxes) {
+    whole.box.include(widened(box).low);
+    whole.box.include(widened(box).high);
+  }
+  std::vector<Tile> tiles;
+  split_into_tiles(lines, std::move(whole), 0, tiles);
+
+  std::vector<std::vector<Crossing>> found(tiles.size());
+  std::atomic<std::size_t> total{0};
+  const std::thread::id caller = std::this_thread::get_id();
+  const auto tick = [&](std::size_t more) {
+    if (std::this_thread::get_id() == caller) control.poll();
+    if ((total += more) <= limit) return;
+    throw std::length_error("the edges of the footprints cross more than " + std::to_string(limit) +
+                            " times, too many for a breach-free schedule; use fewer cameras or "
+                            "shorter ranges");
+  };
+  parallel_for(tiles.size(), control,
+               [&](std::size_t i) { TileSearch(lines, found[i], tick).run(tiles[i]); });
+  return found;
+}
+
+}  // namespace camfence::detail

@@ -1,0 +1,42 @@
+// Where straight segments cross. The plane is halved until few segments share a cell, so the time
+// is about (segments + crossings) log segments, however the segments are spread.
+#pragma once
+
+#include <vector>
+
+#include "camfence/site.hpp"
+#include "camfence/types.hpp"
+
+namespace camfence::detail {
+
+// Polylines, end to end. Segment s joins points[s] to points[s + 1] within one line, and a closed
+// line repeats its first point.
+struct Lines {
+  std::vector<Point> points;
+  std::vector<Index> first{0};  // line i is points[first[i]] up to points[first[i + 1]]
+  std::vector<Box> boxes;
+
+  Index size() const { return static_cast<Index>(boxes.size()); }
+  // Ends the line whose points were just added.
+  void finish();
+  // How far along segment s, from 0 to 1, it meets the straight line through segment `other`.
+  double along(Index s, Index other) const {
+    const Point origin = points[other], way = points[other + 1] - origin;
+    const double before = cross(way, points[s] - origin);
+    return before / (before - cross(way, points[s + 1] - origin));
+  }
+  Point meeting(Index s, Index other) const {
+    return points[s] + along(s, other) * (points[s + 1] - points[s]);
+  }
+};
+
+struct Crossing {
+  Index a, b;  // segments; b crosses a from its right to its left
+};
+
+// Each crossing once, in batches. The lines must be in general position: segments that only touch
+// do not count. More than `limit` crossings throws std::length_error.
+std::vector<std::vector<Crossing>> find_crossings(const Lines& lines, std::size_t limit,
+                                                  const Control& control);
+
+}  // namespace camfence::detail
