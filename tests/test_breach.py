@@ -150,3 +150,15 @@ def test_reports_pickle_before_and_after_the_search():
         assert other.ok
         assert np.array_equal(other.breach.route, route)
         assert not other.breach.legs[0].route.flags.writeable
+
+
+@pytest.mark.parametrize("name", SITES)
+def test_breach_free_schedules_hold_and_fail_backwards(name):
+    cameras = cf.deploy(SITES[name], 90, seed=3, range=20, lifetime=(1, 5))
+    network = cf.Network(SITES[name], cameras)
+    plan = cf.schedule(network, breach_free=True)
+    report = cf.verify(network, plan)
+    assert report.ok
+    assert report.breach is None
+    backwards = cf.Schedule.from_shifts((s.duration, s.barriers) for s in plan.shifts[::-1])
+    assert_true_breach(network, backwards, cf.verify(network, backwards).breach)

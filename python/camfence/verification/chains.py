@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
@@ -22,6 +23,20 @@ from camfence.verification.ground import components
 from camfence.verification.sectors import Ints, ragged
 
 _BATCH = 500_000
+_SPANS = 1, 3
+"""How far ahead in a list a link is sought: at first, and then for the lists that failed."""
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """Barriers end to end, and the pairs of places in them that may be links."""
+
+    cameras: Ints
+    owner: Ints
+    """The barrier at each place."""
+    here: Ints
+    there: Ints
+    keys: Ints
 
 
 @dataclass(frozen=True)
@@ -41,17 +56,21 @@ class _Contacts:
 
 def proven(footprints: Footprints, barriers: Sequence[Indices], progress: Progress | None) -> Mask:
     """Which barriers are chains."""
-    ring = not footprints.ends
-    keys: Ints = np.empty(0, dtype=np.int64)
-    for cameras, _, after in _batches(barriers, ring):
-        keys = _distinct(np.concatenate([keys, pair_keys(cameras, cameras[after])]))
-    contacts = _contacts(footprints, keys, progress)
-    bearings = _bearings(footprints) if ring else None
     good = np.zeros(len(barriers), dtype=bool)
-    for cameras, owner, after in _batches(barriers, ring):
-        good[_closed(contacts, cameras, owner, after, bearings)] = True
-        if progress:
-            progress("checking barriers", int(owner[-1]), len(barriers))
+    bearings = None if footprints.ends else _bearings(footprints)
+    for span in _SPANS:
+        left = np.flatnonzero(~good)
+        batches = partial(_batches, footprints, [barriers[at] for at in left.tolist()], span)
+        keys: Ints = np.empty(0, dtype=np.int64)
+        for batch in batches():
+            keys = _distinct(np.concatenate([keys, batch.keys]))
+        if not len(keys):
+            break
+        contacts = _contacts(footprints, keys, progress)
+        for batch in batches():
+            good[left[_closed(contacts, batch, bearings)]] = True
+            if progress:
+                progress("checking barriers", int(good.sum()), len(barriers))
     return good
 
 
@@ -69,16 +88,23 @@ def _distinct(keys: Ints) -> Ints:
     return np.compress(np.append(True, keys[1:] != keys[:-1]), keys)
 
 
-def _batches(barriers: Sequence[Indices], ring: bool) -> Iterator[tuple[Ints, Ints, Ints]]:
-    """Barriers end to end: cameras, the barrier of each, and the place of the next in its chain."""
+def _batches(footprints: Footprints, barriers: Sequence[Indices], span: int) -> Iterator[_Batch]:
+    """Each camera is paired with the next `span` in its list. The last is paired with itself."""
     sizes = np.array([len(barrier) for barrier in barriers], dtype=np.int64)
     filled = np.flatnonzero(sizes)
-    cuts = np.flatnonzero(np.diff(np.cumsum(sizes[filled]) // _BATCH)) + 1
+    cuts = np.flatnonzero(np.diff(np.cumsum(sizes[filled]) * span // _BATCH)) + 1
     for batch in np.split(filled, cuts) if len(filled) else ():
         cameras = np.concatenate([barriers[at] for at in batch])
-        after, past = np.arange(1, len(cameras) + 1), np.cumsum(sizes[batch])
-        after[past - 1] = past - sizes[batch] if ring else past - 1
-        yield cameras, np.repeat(batch, sizes[batch]), after
+        run, place = ragged(sizes[batch])
+        here = np.tile(np.arange(len(cameras)), span)
+        ahead, size = (
+            place[here] + np.arange(1, span + 1).repeat(len(cameras)),
+            sizes[batch][run][here],
+        )
+        there = (
+            here - place[here] + (np.minimum(ahead, size - 1) if footprints.ends else ahead % size)
+        )
+        yield _Batch(cameras, batch[run], here, there, pair_keys(cameras[here], cameras[there]))
 
 
 def _contacts(footprints: Footprints, keys: Ints, progress: Progress | None) -> _Contacts:
@@ -125,17 +151,15 @@ def _bearings(footprints: Footprints) -> Floats:
     return np.where(footprints.reach < np.hypot(east, north), np.arctan2(north, east), np.nan)
 
 
-def _closed(
-    contacts: _Contacts, cameras: Ints, owner: Ints, after: Ints, bearings: Floats | None
-) -> Ints:
+def _closed(contacts: _Contacts, batch: _Batch, bearings: Floats | None) -> Ints:
     """The barriers of one batch whose pieces join up. A node is a piece at a place in a list."""
+    cameras, owner, keys = batch.cameras, batch.owner, batch.keys
     count = contacts.pieces[cameras]
     base = np.cumsum(count) - count
     place, piece = ragged(count)
-    keys = pair_keys(cameras, cameras[after])
     first = np.searchsorted(contacts.pair, keys)
-    here, nth = ragged(np.searchsorted(contacts.pair, keys, side="right") - first)
-    there, row = after[here], first[here] + nth
+    pair, nth = ragged(np.searchsorted(contacts.pair, keys, side="right") - first)
+    here, there, row = batch.here[pair], batch.there[pair], first[pair] + nth
     rising = cameras[here] <= cameras[there]
     one = base[here] + np.where(rising, contacts.lower[row], contacts.higher[row])
     other = base[there] + np.where(rising, contacts.higher[row], contacts.lower[row])
