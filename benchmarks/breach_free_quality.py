@@ -13,9 +13,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
-from workloads import LIFETIMES
 
 import camfence as cf
+from workloads import LIFETIMES
 
 SHAPES = ("straight", "zigzag", "thinned")
 COUNTS = (400, 800, 1_200, 2_000)

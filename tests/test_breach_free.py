@@ -97,7 +97,7 @@ def test_footprints_with_holes_and_in_pieces(name):
 @pytest.mark.parametrize("name", ["straight", "zigzag", "ring"])
 def test_terrain(name):
     x, y = np.meshgrid(np.arange(-80.0, 180, 2), np.arange(100.0, -80, -2))
-    terrain = cf.Terrain(3 * np.sin(x / 7) * np.cos(y / 9), 2, (-81, 101))
+    terrain = cf.Terrain(3 * np.sin(x / 7) * np.cos(y / 9), 2, (-80, -80))
     cameras = cf.deploy(SITES[name], 150, seed=4, fov=120, range=20, lifetime=(1, 9))
     plan, best = swept(cf.Network(SITES[name], cameras, terrain=terrain, resolution=1))
     assert plan.lifetime >= 0.7 * best.lifetime > 0
