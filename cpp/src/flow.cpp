@@ -331,4 +331,10 @@ std::vector<Index> cut_of(const std::vector<std::uint8_t>& sides) {
   return cut;
 }
 
+bool leads_beyond(const Graph& graph, const std::vector<std::uint8_t>& sides, Index v) {
+  const Span<Index> row = graph.neighbours(v);
+  return v < graph.end_count() ||
+         std::any_of(row.begin(), row.end(), [&](Index w) { return (sides[w] & kIn) == 0; });
+}
+
 }  // namespace camfence

@@ -126,5 +126,8 @@ inline void Flow::take(Index a, Amount amount) {
 
 // The cameras that are kIn.
 std::vector<Index> cut_of(const std::vector<std::uint8_t>& sides);
+// A camera without capacity is kIn wherever it stands on the start's side. It holds the flow back
+// only if it touches the end, or a camera beyond the cut.
+bool leads_beyond(const Graph& graph, const std::vector<std::uint8_t>& sides, Index v);
 
 }  // namespace camfence

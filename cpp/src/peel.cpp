@@ -15,49 +15,90 @@ Amount lower_threshold(Amount threshold, Amount widest_refused) {
 }
 
 // One path at a time, by depth-first search. Arcs only narrow, so a dead end stays one until the
-// threshold falls.
-Amount peel_paths(Support& support, Amount span, Amount until, const TakeShift& take,
-                  const Control& control) {
-  std::vector<std::vector<Index>> paths(1);
-  std::vector<Index> cursor, trail(support.size());
-  Support::Arc* const arcs = support.arcs.data();
-  const Index* const first = support.first.data();
-  for (Amount threshold = span; span > until;) {
-    cursor = support.first;
-    Amount widest_refused = 0;
-    std::size_t depth = 0;
-    for (Index u = kRoot; span > until;) {
-      Index a = cursor[u];
-      for (; a < first[u + 1] && arcs[a].amount < threshold; ++a) {
-        widest_refused = std::max(widest_refused, arcs[a].amount);
-      }
-      cursor[u] = a;
-      if (a == first[u + 1]) {
+// threshold falls. The search itself reads one small array, which stays in the cache; all other
+// work is done on a whole path at once, where the loads do not wait for each other.
+class PathPeeler {
+ public:
+  explicit PathPeeler(Support& support)
+      : support_(support),
+        next_(support.size()),
+        arc_(support.size()),
+        trail_(support.size()),
+        taken_(support.size()) {}
+
+  Amount peel(Amount span, Amount until, const TakeShift& take, const Control& control) {
+    std::vector<std::vector<Index>> paths(1);
+    for (threshold_ = span; span > until;) {
+      widest_refused_ = 0;
+      std::fill(next_.begin(), next_.end(), kUnchosen);
+      next_[kTip] = kNone;
+      while (span > until) {
+        control.poll();
+        const std::size_t depth = search();
         if (depth == 0) break;
-        u = trail[--depth];
-        ++cursor[u];
-        continue;
+        paths[0].resize(depth - 1);
+        for (std::size_t i = 1; i < depth; ++i) paths[0][i - 1] = support_.rank[trail_[i]];
+        const Amount amount = subtract(depth, span);
+        take(amount, paths);
+        span -= amount;
       }
-      trail[depth++] = u;
-      u = arcs[a].to;
-      if (u != kTip) continue;
-      control.poll();
-      Amount amount = span;
-      for (std::size_t i = 0; i < depth; ++i) {
-        amount = std::min(amount, arcs[cursor[trail[i]]].amount);
-      }
-      for (std::size_t i = 0; i < depth; ++i) arcs[cursor[trail[i]]].amount -= amount;
-      paths[0].resize(depth - 1);
-      for (std::size_t i = 1; i < depth; ++i) paths[0][i - 1] = support.rank[trail[i]];
-      take(amount, paths);
-      span -= amount;
-      depth = 0;
-      u = kRoot;
+      threshold_ = lower_threshold(threshold_, widest_refused_);
     }
-    threshold = lower_threshold(threshold, widest_refused);
+    return span;
   }
-  return span;
-}
+
+ private:
+  static constexpr Index kUnchosen = -2;  // in next_, where kNone marks a dead end
+
+  void choose(Index u, Index a) {
+    const Index end = support_.first[u + 1];
+    for (; a < end && support_.arcs[a].amount < threshold_; ++a) {
+      widest_refused_ = std::max(widest_refused_, support_.arcs[a].amount);
+    }
+    arc_[u] = a;
+    next_[u] = a < end ? support_.arcs[a].to : kNone;
+  }
+
+  // Leaves a path from the root in the trail, and returns its length, or 0 if there is none.
+  std::size_t search() {
+    const Index* const next = next_.data();
+    Index* const trail = trail_.data();
+    std::size_t depth = 0;
+    for (Index u = kRoot;;) {
+      for (; next[u] >= 0; u = next[u]) trail[depth++] = u;
+      if (u == kTip) return depth;
+      if (next[u] == kUnchosen) {
+        choose(u, support_.first[u]);
+      } else if (depth == 0) {
+        return 0;
+      } else {
+        u = trail[--depth];
+        choose(u, arc_[u] + 1);
+      }
+    }
+  }
+
+  Amount subtract(std::size_t depth, Amount amount) {
+    Support::Arc* const arcs = support_.arcs.data();
+    for (std::size_t i = 0; i < depth; ++i) {
+      taken_[i] = arc_[trail_[i]];
+      amount = std::min(amount, arcs[taken_[i]].amount);
+    }
+    std::size_t narrow = 0;
+    for (std::size_t i = 0; i < depth; ++i) {
+      trail_[narrow] = trail_[i];
+      narrow += (arcs[taken_[i]].amount -= amount) < threshold_;
+    }
+    for (std::size_t i = 0; i < narrow; ++i) detail::prefetch(&support_.first[trail_[i] + 1]);
+    for (std::size_t i = 0; i < narrow; ++i) choose(trail_[i], arc_[trail_[i]]);
+    return amount;
+  }
+
+  Support& support_;
+  Buffer<Index> next_, arc_;  // each node's chosen arc, and where it leads
+  Buffer<Index> trail_, taken_;
+  Amount threshold_ = 0, widest_refused_ = 0;
+};
 
 // k paths at a time, after Birkhoff and von Neumann. Give each node a loop that carries the time
 // it may still rest, span - through. Every node then sends and receives `span` (the root and the
@@ -248,7 +289,7 @@ class Rota {
 Amount peel(Support& support, int k, Amount span, Amount until, const TakeShift& take,
             const Control& control) {
   if (span <= until) return span;
-  if (k == 1) return peel_paths(support, span, until, take, control);
+  if (k == 1) return PathPeeler(support).peel(span, until, take, control);
   return Rota(support, k, span, control).peel(until, take);
 }
 

@@ -125,17 +125,13 @@ Schedule Replanner::schedule(const Control& control) {
   return schedule_of(best, lifetimes_, 1, control);
 }
 
-// A camera outside the cut limits nothing. Nor does one whose neighbours are all before the cut.
 bool Replanner::may_limit(Span<Index> cameras, const Control& control) {
   for (const Index camera : cameras) check_camera(*graph_, camera);
   if (std::isinf(lifetime(control))) return false;
   const std::vector<std::uint8_t>& sides = state_->best.sides;
-  const auto is_beyond = [&](Index w) { return (sides[w] & kIn) == 0; };
   return std::any_of(cameras.begin(), cameras.end(), [&](Index camera) {
     const Index v = graph_->rank(camera);
-    if (v >= graph_->connected() || sides[v] != kIn) return false;
-    const Span<Index> row = graph_->neighbours(v);
-    return v < graph_->end_count() || std::any_of(row.begin(), row.end(), is_beyond);
+    return v < graph_->connected() && sides[v] == kIn && leads_beyond(*graph_, sides, v);
   });
 }
 

@@ -12,9 +12,11 @@ class Roster {
  public:
   Roster(const Graph& graph, int k);
 
-  // Paths are ranks from end to start. Drops their needless cameras, and adds the amount to an
-  // earlier shift if that has the same barriers.
-  void add(Amount amount, const std::vector<std::vector<Index>>& paths);
+  // Paths are ranks from end to start. They wait until there are enough to settle.
+  void add(Amount amount, const std::vector<std::vector<Index>>& paths, const Control& control);
+  // Drops the waiting paths' needless cameras, and adds each shift's amount to an earlier shift
+  // that has the same barriers. What follows speaks of settled shifts only.
+  void settle(const Control& control);
 
   const std::vector<Amount>& amounts() const { return amounts_; }
   // How long a camera is awake.
@@ -23,21 +25,16 @@ class Roster {
   Shifts& shifts() { return shifts_; }
 
  private:
-  void shorten(const std::vector<Index>& path, std::vector<Index>& barrier);
+  void enter(Amount amount, std::vector<Span<Index>>& barriers);
 
   const Graph& graph_;
   Shifts shifts_;
   std::vector<Amount> amounts_;
   Buffer<Amount> spent_;
   std::unordered_multimap<std::uint64_t, std::size_t> by_hash_;
-  Buffer<Index> position_;  // on the path in hand; zero elsewhere
-  std::vector<Index> deepest_;
-  std::vector<std::vector<Index>> barriers_;
+  std::vector<Amount> waiting_amounts_;
+  std::vector<std::size_t> waiting_offsets_{0};
+  Buffer<Index> waiting_;
 };
-
-// Splits a maximum flow that carries k * span, at most `span` through any camera, into few shifts.
-// `cut` is a minimum cut of it, or empty if none is known.
-Roster split_flow(const Flow& flow, const std::vector<Index>& cut, int k, Amount span,
-                  const Control& control);
 
 }  // namespace camfence

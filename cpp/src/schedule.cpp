@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "optimum.hpp"
-#include "roster.hpp"
+#include "split.hpp"
 
 namespace camfence {
 namespace {
