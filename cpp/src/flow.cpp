@@ -1,8 +1,6 @@
 #include "flow.hpp"
 
 #include <algorithm>
-#include <cstdio>
-#include <cstdlib>
 
 namespace camfence {
 
@@ -30,8 +28,7 @@ class PushRelabel {
     } else {
       label_exactly();
     }
-    static const double F = getenv("GF") ? atof(getenv("GF")) : 1.0;
-    const std::size_t patience = F * (graph_.degree_sum() + 8 * static_cast<std::size_t>(size_));
+    const std::size_t patience = 3 * (graph_.degree_sum() + 8 * static_cast<std::size_t>(size_));
     std::size_t next_poll = 0, next_labelling = patience;
     while (highest_active_ > 0) {
       Level& level = levels_[highest_active_];
@@ -47,14 +44,9 @@ class PushRelabel {
       next_poll = work_ + std::min<std::size_t>(patience / 4, 1 << 16);
       if (work_ >= next_labelling) {
         label_exactly();
-        ++globals_;
         next_labelling = work_ + patience;
       }
     }
-    static const bool D = getenv("DBG");
-    if (D)
-      fprintf(stderr, "work %.2f globals %d arcs %zu\n", double(work_) / graph_.degree_sum(),
-              globals_, flow_.arcs_.size());
   }
 
  private:
@@ -266,7 +258,6 @@ class PushRelabel {
   std::vector<Level> levels_;  // level 0, the cameras at the end, lists nobody
   Index highest_active_ = 0;
   std::size_t work_ = 0;
-  int globals_ = 0;
 };
 
 void Flow::solve(const Control& control) {

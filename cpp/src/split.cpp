@@ -45,8 +45,8 @@ std::vector<Index> find_gaps(const Flow& flow, Usable&& usable, const Control& c
 // Peeling a flow of real amounts never quite ends: each shift empties one arc and takes a small
 // share of what is left, so a long site would get thousands of ever shorter shifts. But once the
 // span left is short, most cameras have `ample` battery for their share of it, and a flow over
-// those seldom has to split. This finds such a flow, admitting the other cameras only around the cuts that call
-// for them, or gives up.
+// those seldom has to split. This finds such a flow, admitting the other cameras only around the
+// cuts that call for them, or gives up.
 std::optional<Flow> reroute(const Flow& flow, const Roster& roster, std::vector<Index> cut, int k,
                             Amount span, Amount ample, const Control& control) {
   const Graph& graph = flow.graph();
@@ -114,7 +114,9 @@ Amount shifts_left(const Support& support, Amount span) {
 Roster split_flow(const Flow& flow, const std::vector<Index>& cut, int k, Amount span,
                   const Control& control) {
   Roster roster(flow.graph(), k);
-  const TakeShift take = [&](Amount amount, const auto& paths) { roster.add(amount, paths, control); };
+  const TakeShift take = [&](Amount amount, const auto& paths) {
+    roster.add(amount, paths, control);
+  };
   Support support(flow, control);
   const Amount ample = typical_capacity(flow) / 8;
   for (Amount until = std::max(ample, span / 100); span > 0; until = span / 8) {

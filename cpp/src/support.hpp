@@ -1,6 +1,7 @@
 // The part of a preflow that reaches the end, as an acyclic flow, and its splitting into shifts.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <vector>
 
@@ -37,5 +38,13 @@ using TakeShift = std::function<void(Amount, const std::vector<std::vector<Index
 // falls when they no longer suffice.
 Amount peel(Support& support, int k, Amount span, Amount until, const TakeShift& take,
             const Control& control);
+// The same, for k above 1.
+Amount peel_rota(Support& support, int k, Amount span, Amount until, const TakeShift& take,
+                 const Control& control);
+
+// `widest_refused` is the widest arc that the last threshold shut out.
+inline Amount lower_threshold(Amount threshold, Amount widest_refused) {
+  return std::max<Amount>(1, std::min(threshold - threshold / 3, widest_refused));
+}
 
 }  // namespace camfence
