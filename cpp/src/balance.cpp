@@ -110,8 +110,8 @@ Balanced balance(const Pieces& pieces, const Shifts& shifts, Span<double> lifeti
     }
   };
   // Keeps a barrier from wandering among cameras that cost next to nothing.
-  const double fee = 0.01 * static_cast<double>(shifts.size()) /
-                     static_cast<double>(shifts.cameras.size() + 1);
+  const double fee =
+      0.01 * static_cast<double>(shifts.size()) / static_cast<double>(shifts.cameras.size() + 1);
   // A search reaches free ground by one camera only, and misses that another could serve twice.
   // So when it finds little, the next is steered through a broken camera.
   Index favourite = kNone;

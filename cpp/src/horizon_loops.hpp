@@ -7,13 +7,7 @@
 #include <cmath>
 #include <cstdint>
 
-// One binary holds a copy for AVX2 and a copy for any x86. Sanitizers start too late to choose.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
-    !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-#define CAMFENCE_WIDE __attribute__((target_clones("avx2", "default")))
-#else
-#define CAMFENCE_WIDE
-#endif
+#include "wide.hpp"
 
 namespace camfence::horizon {
 

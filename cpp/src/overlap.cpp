@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "clip.hpp"
+#include "inlay.hpp"
 #include "pairs.hpp"
 #include "parallel.hpp"
 
@@ -109,27 +110,62 @@ void add_ends(const Shape& shape, bool ring, Coverage& coverage) {
   for (const auto& [start, end] : twins) coverage.twins.insert(coverage.twins.end(), {start, end});
 }
 
+std::vector<Index> search_task(const Site& site, const Buffer<Shape>& shapes,
+                               const PairIndex& index, const PairIndex::Task& task) {
+  enum Kind : std::uint8_t { kInside = 0, kClipped = 1, kBroken = 2 };
+  const Span<Index> cameras = index.shapes(task);
+  std::vector<Inlay> inlays;
+  inlays.reserve(cameras.size());
+  Buffer<Index> piece(cameras.size()), scratch, unsure;
+  Buffer<Kind> kind(cameras.size());
+  for (std::size_t i = 0; i < cameras.size(); ++i) {
+    const Shape &shape = shapes[cameras[i]],
+                &ahead = shapes[cameras[std::min(i + 8, cameras.size() - 1)]];
+    detail::prefetch(&ahead);
+    detail::prefetch(&ahead.pieces);
+    inlays.emplace_back(shape.sector);
+    piece[i] = shape.first_piece;
+    kind[i] = shape.pieces > 1 ? kBroken : shape.clip != nullptr ? kClipped : kInside;
+  }
+
+  std::vector<Index> links;
+  Buffer<Index> sure;
+  Buffer<Verdict> verdicts;
+  for (std::size_t own = 0; own < task.own_count; ++own) {
+    const Span<Index> partners = index.partners(task, own, scratch);
+    if (verdicts.size() < partners.size()) {
+      verdicts.resize(scratch.size()), unsure.resize(scratch.size()),
+          sure.resize(2 * scratch.size());
+    }
+    judge(inlays[own], inlays.data(), partners, verdicts.data());
+    std::size_t sure_end = 0, unsure_end = 0;
+    for (std::size_t i = 0; i < partners.size(); ++i) {
+      // Where both are clipped they may meet outside the site, and a broken one has many pieces.
+      const Index other = partners[i];
+      const int is_link = static_cast<int>(verdicts[i] == kMeet) &
+                          static_cast<int>(kind[own] + kind[other] < kBroken);
+      sure[sure_end] = piece[own], sure[sure_end + 1] = piece[other];
+      sure_end += 2 * is_link;
+      unsure[unsure_end] = other;
+      unsure_end += static_cast<int>(verdicts[i] != kApart) - is_link;
+    }
+    links.insert(links.end(), sure.data(), sure.data() + sure_end);
+    for (std::size_t i = 0; i < unsure_end; ++i) {
+      const Shape &a = shapes[cameras[own]], &b = shapes[cameras[unsure[i]]];
+      if (a.pieces + b.pieces > 2) {
+        link_broken(site, a, b, links);
+      } else if (find_clipped_witness(site, a, b, [](Point) { return true; })) {
+        links.insert(links.end(), {a.first_piece, b.first_piece});
+      }
+    }
+  }
+  return links;
+}
+
 std::vector<Index> find_links(const Site& site, const Buffer<Shape>& shapes, const PairIndex& index,
                               std::size_t max_links, const Control& control) {
   const auto search = [&](const PairIndex::Task& task) {
-    std::vector<Index> links;
-    const auto visit = [&](Index camera, Span<Index> partners) {
-      const Shape& a = shapes[camera];
-      for (const Index partner : partners) {
-        const Shape& b = shapes[partner];
-        if (a.pieces + b.pieces > 2) {
-          link_broken(site, a, b, links);
-        } else if (find_clipped_witness(site, a, b, [](Point) { return true; })) {
-          links.push_back(a.first_piece);
-          links.push_back(b.first_piece);
-        }
-      }
-    };
-    index.run(task, visit, [&](Index camera) {
-      detail::prefetch(&shapes[camera]);
-      detail::prefetch(&shapes[camera].pieces);
-    });
-    return links;
+    return search_task(site, shapes, index, task);
   };
   const auto refuse = [&] {
     throw std::length_error("the footprints meet in more than " + std::to_string(max_links) +

@@ -78,12 +78,12 @@ PairIndex::PairIndex(Span<Octagon> octagons, Span<Index> order, const Control& c
 }
 
 void PairIndex::plan_tasks(const std::vector<std::size_t>& first, const Control& control) {
-  constexpr std::size_t kTaskPairs = 1 << 16;
+  constexpr std::size_t kTaskPairs = 1 << 17;
   stop_.resize(shape_.size());
   const float* const low = low_[0].data();
   for (std::size_t band = 0; band + 1 < first.size(); ++band) {
     const std::size_t end = first[band + 1];
-    std::size_t begin = first[band], pairs = 0;
+    std::size_t begin = first[band], pairs = 0, reach = 0;
     for (std::size_t i = begin; i < end; ++i) {
       const float high = high_[0][i];
       std::size_t stop = i, step = 64;
@@ -93,23 +93,24 @@ void PairIndex::plan_tasks(const std::vector<std::size_t>& first, const Control&
         stop = low[probe] <= high ? probe : stop;
       }
       stop_[i] = static_cast<std::uint32_t>(stop + 1);
+      reach = std::max(reach, stop + 1);
       most_pairs_ += stop - i;
       pairs += stop + 1 - i;
       if (pairs < kTaskPairs && i + 1 < end) continue;
       control.poll();
-      tasks_.push_back({begin, i + 1, end, static_cast<std::int32_t>(band)});
+      tasks_.push_back({begin, i + 1 - begin, reach, static_cast<std::int32_t>(band)});
       begin = i + 1;
-      pairs = 0;
+      pairs = reach = 0;
     }
   }
 }
 
 // Two loops without a branch; the compiler vectorises the first.
-Span<Index> PairIndex::partners_of(std::size_t i, std::int32_t band, Buffer<Index>& scratch) const {
-  const std::size_t next = i + 1, size = stop_[i] - next;
+Span<Index> PairIndex::partners(const Task& task, std::size_t own, Buffer<Index>& scratch) const {
+  const std::size_t i = task.begin + own, next = i + 1, size = stop_[i] - next;
   if (scratch.size() < size) scratch.resize(2 * size);
   Index* const __restrict found = scratch.data();
-  const std::int32_t begun = first_band_[i] == band ? -1 : band - 1;
+  const std::int32_t begun = first_band_[i] == task.band ? -1 : task.band - 1;
   const auto overlaps = [&](int axis) {
     return [low = low_[axis].data() + next, high = high_[axis].data() + next, from = low_[axis][i],
             to = high_[axis][i]](std::size_t j) {
@@ -124,7 +125,7 @@ Span<Index> PairIndex::partners_of(std::size_t i, std::int32_t band, Buffer<Inde
   std::size_t count = 0;
   for (std::size_t j = 0; j < size; ++j) {
     const Index keep = found[j];
-    found[count] = shape_[next + j];
+    found[count] = static_cast<Index>(own + 1 + j);
     count += keep;
   }
   return {found, count};

@@ -26,7 +26,7 @@ class PairIndex {
  public:
   // A share of the search, of bounded cost, that any thread may run.
   struct Task {
-    std::size_t begin, end, band_end;
+    std::size_t begin, own_count, reach;
     std::int32_t band;
   };
 
@@ -37,22 +37,15 @@ class PairIndex {
   // No more pairs than this overlap.
   std::size_t most_pairs() const { return most_pairs_; }
 
-  // Calls visit(a, partners) for shapes of the task. All tasks together give each pair once.
-  // soon(c) announces a shape shortly before it is first given.
-  template <class Visit, class Soon>
-  void run(const Task& task, Visit&& visit, Soon&& soon) const {
-    detail::Buffer<Index> partners;
-    std::size_t announced = task.begin;
-    for (std::size_t i = task.begin; i < task.end; ++i) {
-      for (; announced < std::min(stop_[i] + std::size_t{4}, task.band_end); ++announced) {
-        soon(shape_[announced]);
-      }
-      visit(shape_[i], partners_of(i, task.band, partners));
-    }
+  // The shapes that a task concerns. Its own come first, then those that it may pair them with.
+  Span<Index> shapes(const Task& task) const {
+    return {shape_.data() + task.begin, task.reach - task.begin};
   }
+  // The partners of one of a task's own shapes, all as positions in shapes(task). All tasks
+  // together give each pair once.
+  Span<Index> partners(const Task& task, std::size_t own, detail::Buffer<Index>& scratch) const;
 
  private:
-  Span<Index> partners_of(std::size_t i, std::int32_t band, detail::Buffer<Index>& scratch) const;
   void plan_tasks(const std::vector<std::size_t>& first, const Control& control);
 
   detail::Buffer<Index> shape_;

@@ -1,0 +1,63 @@
+#include "inlay.hpp"
+
+#include <limits>
+
+#include "wide.hpp"
+
+namespace camfence {
+
+Inlay::Inlay(const Sector& sector)
+    : slack(std::numeric_limits<float>::infinity()), margin(slack), centre(sector.centre) {
+  if (sector.span > 0.9 * kPi) return;
+  const double cosine = std::cos(sector.span / 8), sine = std::sin(sector.span / 8);
+  std::array<Point, 9> rays{sector.first};
+  for (int i = 0; i < 8; ++i) rays[i + 1] = cosine * rays[i] + sine * Point{-rays[i].y, rays[i].x};
+  const double near = sector.inner / dot(rays[0], rays[4]), chord = sector.outer * cosine;
+  if (near >= chord) return;
+
+  const auto corner = [&](int i, Point p) {
+    x[i] = static_cast<float>(p.x), y[i] = static_cast<float>(p.y);
+  };
+  const auto side = [&](int i, Point normal, double distance) {
+    normal_x[i] = static_cast<float>(normal.x), normal_y[i] = static_cast<float>(normal.y);
+    limit[i] = static_cast<float>(distance);
+  };
+  for (int i = 0; i < 5; ++i) corner(i, sector.outer * rays[2 * i]);
+  corner(5, near * sector.first);
+  corner(6, near * sector.last);
+  for (int i = 0; i < 4; ++i) side(i, rays[2 * i + 1], chord);
+  side(4, {sector.first.y, -sector.first.x}, 0);
+  side(5, {-sector.last.y, sector.last.x}, 0);
+  side(6, -1 * rays[4], -sector.inner);
+  side(7, -1 * rays[4], -sector.inner);
+  margin = static_cast<float>(1e-5 * sector.outer + 10 * kTouch);
+  slack = static_cast<float>(std::max(sector.outer - chord, near - sector.inner)) + margin;
+}
+
+CAMFENCE_WIDE void judge(const Inlay& a, const Inlay* inlays, Span<Index> partners,
+                         Verdict* verdicts) {
+  constexpr int kLanes = Inlay::kLanes;
+  for (const Index partner : partners) {
+    const Inlay& b = inlays[partner];
+    const auto dx = static_cast<float>(b.centre.x - a.centre.x);
+    const auto dy = static_cast<float>(b.centre.y - a.centre.y);
+    const float slack = a.slack + b.slack, margin = -(a.margin + b.margin);
+    int apart = 0, unsure = 0;
+#pragma GCC unroll 1
+    for (int i = 0; i < kLanes; ++i) {
+      float past_a = a.normal_x[i] * b.x[0] + a.normal_y[i] * b.y[0];
+      float past_b = b.normal_x[i] * a.x[0] + b.normal_y[i] * a.y[0];
+      for (int j = 1; j < Inlay::kCorners; ++j) {
+        past_a = std::min(past_a, a.normal_x[i] * b.x[j] + a.normal_y[i] * b.y[j]);
+        past_b = std::min(past_b, b.normal_x[i] * a.x[j] + b.normal_y[i] * a.y[j]);
+      }
+      const float gap = std::max(past_a + (a.normal_x[i] * dx + a.normal_y[i] * dy) - a.limit[i],
+                                 past_b - (b.normal_x[i] * dx + b.normal_y[i] * dy) - b.limit[i]);
+      apart |= static_cast<int>(gap > slack);
+      unsure |= static_cast<int>(gap >= margin);
+    }
+    *verdicts++ = static_cast<Verdict>(kMeet - unsure - apart);
+  }
+}
+
+}  // namespace camfence
