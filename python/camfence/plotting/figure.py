@@ -108,7 +108,8 @@ def plot(
 
 def _focus(view: View, story: _Story) -> Floats:
     if story.breach:
-        return story.breach.waits[-1:] if len(story.breach.waits) else story.breach.route
+        last = story.breach.legs[-2:]
+        return np.vstack([leg.route for leg in last])
     if story.route is not None:
         return story.route
     if story.plan and len(story.plan.bottleneck):

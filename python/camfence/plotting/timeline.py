@@ -57,6 +57,8 @@ def draw(
     )
     bars.set_antialiased(False)
     ax.add_collection(bars)
+    short = not plan.is_optimal and plan.upper_bound < 10 * plan.lifetime
+    end = 1.01 * plan.upper_bound if short else end
     ax.set(xlim=(0, end), ylim=(0, HEADROOM * top))
     for shift in range(count) if count <= 12 else ():
         if stops[shift] - starts[shift] > 0.07 * end:
@@ -66,8 +68,7 @@ def draw(
     if plan.lifetime == np.inf:
         ax.set_xticks([tick for tick in ax.get_xticks() if 0 <= tick <= starts[-1]])
         ax.plot(1, 0, ">", color=style.MUTED, transform=ax.transAxes, clip_on=False)
-    elif not plan.is_optimal and plan.upper_bound < 10 * plan.lifetime:
-        ax.set_xlim(0, 1.01 * plan.upper_bound)
+    elif short:
         _mark(ax, plan.upper_bound, "upper bound", style.MUTED)
     if breached_at is not None:
         _mark(ax, breached_at, "breach", style.INTRUDER)

@@ -68,7 +68,8 @@ class View:
             return None
         middle = (focus.min(axis=0) + focus.max(axis=0)) / 2
         middle = focus[np.argmin(np.hypot(*(focus - middle).T))]
-        half = 10 * reach * np.array([1, 0.55])
+        shape = np.array([1, 0.55])
+        half = shape * np.clip((np.ptp(focus, axis=0) / shape).max(), 4 * reach, 10 * reach)
         while True:
             # At an edge of the site the window slides inwards, to stay full.
             low, high = self.window[:2] + half, self.window[2:] - half
