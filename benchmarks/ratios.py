@@ -49,6 +49,10 @@ PAIRS = [
         "sectors long mixed",
         SCHEDULE,
     ),
+    *(
+        (f"breach-free / optimal, {case[12:]}", case, "breach-free", case, "optimal")
+        for case in ("breach-free long mixed", "breach-free long real")
+    ),
     ("million / long from cameras", "cameras million", "k=1", "cameras long", "k=1"),
     ("solving again / replanning, long", "replan long", "again", "replan long", "mended"),
     ("solving again / replanning, thin", "replan thin", "again", "replan thin", "mended"),

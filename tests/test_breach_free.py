@@ -129,6 +129,20 @@ def test_no_barrier_spans_a_gap(gap, lifetime):
     assert packed[0].sum() == lifetime
 
 
+def test_a_hairline_gap_does_not_carry_the_lifetime_past_the_bound():
+    cameras = cf.Cameras(
+        x=[20, 20.00001, 20],
+        y=5,
+        height=4,
+        heading=[270, 90, 90],
+        fov=180,
+        max_angle=90,
+        lifetime=[9, 4, 2],
+    )
+    plan, best = swept(cf.Network(cf.Strip.rectangle(40, 10), cameras))
+    assert plan.lifetime == best.upper_bound == 2
+
+
 def test_a_camera_pays_once_for_all_its_pieces():
     cameras = cf.Cameras(
         x=20, y=5, height=[11.5, 4], fov=360, range=[30, 15], max_angle=[45, 90], lifetime=[5, 9]

@@ -214,6 +214,7 @@ Shifts breach_free_shifts(const Outlines& outlines, const Site& site, const Pass
 
   SweepTerms terms;
   terms.charges = charges(walls, lifetimes, bound.lifetime);
+  terms.limit = bound.lifetime;
   terms.dregs = dregs(terms.charges, bound.lifetime);
   if (bound.lifetime == Box::kFar) {
     SweepTerms mains = terms;

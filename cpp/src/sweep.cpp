@@ -63,12 +63,13 @@ class Sweep {
     }
   }
 
-  // Runs the chain until a camera dies. False if none ever does.
+  // Runs the chain until a camera dies. False if the limit comes first.
   bool work_shift() {
     control_.poll();
     Shifts& shifts = result_.shifts;
     const auto number = static_cast<Index>(shifts.size() + 1);
-    double duration = Box::kFar;
+    const double most = terms_.limit - result_.lifetime;
+    double duration = most;
     owners_.clear();
     for (const Leg& leg : chain_) {
       if (leg.wall < walls_.gates() || std::exchange(listed_[owner(leg)], number) == number)
@@ -80,7 +81,7 @@ class Sweep {
     shifts.offsets.push_back(static_cast<std::int64_t>(shifts.cameras.size()));
     shifts.durations.push_back(duration);
     result_.lifetime += duration;
-    if (duration == Box::kFar) return false;
+    if (duration == most) return false;
     for (const Index owner : owners_) {
       if ((left_[owner] -= duration) <= terms_.dregs) retire(owner);
     }

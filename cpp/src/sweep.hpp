@@ -12,6 +12,8 @@ namespace camfence::detail {
 struct SweepTerms {
   std::vector<double> prices;   // per wall
   std::vector<double> charges;  // per owner; multiples of one power of two, so sums are exact
+  // The sweep stops here. Walls can close a hairline gap that the bound took for open.
+  double limit = Box::kFar;
   // A camera with no more than this left retires early, when another dies.
   double dregs = 0;
   // How many legs on each side of a dead camera are planned again with it.
