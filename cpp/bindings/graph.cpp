@@ -56,9 +56,9 @@ py::array list_edges(const Graph& graph) {
 
 // Runs one of the solvers of schedule.hpp.
 template <auto solver>
-auto solve(const Graph& graph, const Array<double>& lifetimes, int k) {
+auto solve(const Graph& graph, const Array<double>& lifetimes, int k, int threads = 1) {
   return released(
-      1, [&](const Control& control) { return solver(graph, view(lifetimes), k, control); });
+      threads, [&](const Control& control) { return solver(graph, view(lifetimes), k, control); });
 }
 
 }  // namespace
@@ -79,14 +79,19 @@ void bind_graph(py::module_& module) {
              return to_array(std::move(degrees));
            })
       .def("connected", &Graph::connected)
-      .def("value", &solve<max_lifetime>)
+      .def("value", [](const Graph& graph, const Array<double>& lifetimes,
+                       int k) { return solve<max_lifetime>(graph, lifetimes, k); })
       .def("max_lifetime",
            [](const Graph& graph, const Array<double>& lifetimes, int k) {
              Bound limit = solve<bound>(graph, lifetimes, k);
              return py::make_tuple(limit.lifetime, to_array(std::move(limit.bottleneck)));
            })
-      .def("optimal", [](const Graph& graph, const Array<double>& lifetimes,
-                         int k) { return to_tuple(solve<schedule>(graph, lifetimes, k)); })
+      .def(
+          "optimal",
+          [](const Graph& graph, const Array<double>& lifetimes, int k, int threads) {
+            return to_tuple(solve<schedule>(graph, lifetimes, k, threads));
+          },
+          py::arg(), py::arg(), py::arg() = 1)
       .def("disjoint", [](const Graph& graph, const Array<std::int64_t>& copies) {
         return to_tuple(released(1, [&](const Control& control) {
           return disjoint_barriers(graph, view(copies), control);

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camfence._arrays import Floats, Indices
-from camfence._host import Progress
+from camfence._host import Progress, threads
 from camfence.coverage.graph import Graph
 from camfence.coverage.layout import Layout
 from camfence.coverage.network import Network
@@ -33,7 +33,7 @@ def optimal(
 
         return pieces.optimal(layout, lifetimes, k, progress)
     owner = layout.owner
-    (durations, offsets, members), limit, cut = layout.graph.optimal(lifetimes[owner], k)
+    (durations, offsets, members), limit, cut = layout.graph.optimal(lifetimes[owner], k, threads())
     return (durations, offsets, owner[members]), limit, np.sort(owner[cut])
 
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from camfence._arrays import Floats, Indices, whole
-from camfence._host import Progress
+from camfence._host import Progress, threads
 from camfence.coverage.graph import Graph
 from camfence.coverage.layout import Layout
 from camfence.coverage.network import Network
@@ -37,7 +37,9 @@ def schedule(
     if method != "optimal" or breach_free:
         _check_method(network, method, k, breach_free)
     if isinstance(network, Graph) and method == "optimal":
-        packed, limit, cut = network._graph.optimal(network.lifetimes, k)
+        # A small graph has no use for a second thread, and even asking the cap shows in its time.
+        workers = threads() if len(network.lifetimes) > 1000 else 1
+        packed, limit, cut = network._graph.optimal(network.lifetimes, k, workers)
         return Schedule._from_packed(packed, method=method, k=k, upper_bound=limit, bottleneck=cut)
 
     layout, lifetimes = problem_of(network)
