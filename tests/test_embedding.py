@@ -16,7 +16,8 @@ import os, pathlib, numpy as np, camfence as cf
 site = cf.Strip.rectangle(2000, 100)
 cameras = cf.deploy(site, 8000, range=20, lifetime=(10, 100))
 def memory(field):
-    return 1024 * int(pathlib.Path("/proc/self/status").read_text().split(field + ":")[1].split()[0])
+    status = pathlib.Path("/proc/self/status").read_text()
+    return 1024 * int(status.split(field + ":")[1].split()[0])
 """
 
 
@@ -34,7 +35,8 @@ def test_the_import_is_light_silent_and_starts_no_thread():
         before, threads = set(sys.modules), len(os.listdir("/proc/self/task"))
         import camfence
         loaded = {name.partition(".")[0] for name in set(sys.modules) - before}
-        print(loaded - sys.stdlib_module_names - {"numpy"}, len(os.listdir("/proc/self/task")) - threads)
+        started = len(os.listdir("/proc/self/task")) - threads
+        print(loaded - sys.stdlib_module_names - {"numpy"}, started)
     """
     assert run(script, prelude="") == "{'camfence'} 0"
 

@@ -65,6 +65,26 @@ def test_k_barriers_meet_a_true_bound_on_larger_graphs(kind):
             assert reference.max_lifetime(*links, np.minimum(lifetimes, longer)) < k * longer
 
 
+@pytest.mark.parametrize(
+    ("lifetime", "k"), [((10, 100), 1), ((10.0, 100.0), 1), ((10.0, 100.0), 3)]
+)
+def test_shifts_are_few_and_follow_their_like(lifetime, k):
+    """Wide enough for the tail to be routed afresh, and for k paths to be replaced whole."""
+    site = cf.Strip.rectangle(900, 60)
+    network = cf.Network(site, cf.deploy(site, 2000, seed=1, range=20, lifetime=lifetime))
+    layout = network._layout
+    graph = cf.Graph(
+        layout.edges(), layout.start, layout.end, network.cameras.lifetime[layout.owner]
+    )
+    plan = cf.schedule(graph, k=k)
+    check(graph, plan)
+    assert plan.is_optimal
+    assert len(plan.shifts) < 20 * len(plan.bottleneck)
+    shuffled = np.random.default_rng(0).permutation(plan.shifts)
+    by_chance = cf.Schedule.from_shifts((shift.duration, shift.barriers) for shift in shuffled)
+    assert plan.wake_ups < 0.8 * by_chance.wake_ups
+
+
 def test_a_chain_of_a_million_is_one_barrier():
     (shift,) = cf.schedule(chain(np.ones(1_000_000))).shifts
     assert np.array_equal(shift.barriers[0], np.arange(1_000_000))

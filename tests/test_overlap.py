@@ -19,7 +19,7 @@ def sector(x, y, heading, fov, inner, outer):
     if fov == 360:
         holes = [(x, y) + inner * arc[:-1]] if inner else []
         return shapely.Polygon((x, y) + outer * arc[:-1], holes)
-    return shapely.Polygon((x, y) + np.vstack([outer * arc, inner * arc[::-1]]))
+    return shapely.Polygon(np.add((x, y), np.vstack([outer * arc, inner * arc[::-1]])))
 
 
 def clipped(site, cameras):

@@ -3,9 +3,9 @@
 import math
 
 import pytest
-from graphs import random_arrays
 
 import camfence as cf
+from graphs import random_arrays
 
 PLAN = cf.Schedule.from_shifts([(2, [[3, 1]]), (0.5, [[1, 2]]), (1, [[3]])])
 

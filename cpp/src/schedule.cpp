@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "optimum.hpp"
+#include "order.hpp"
 #include "split.hpp"
 
 namespace camfence {
@@ -91,6 +92,7 @@ Schedule schedule_of(const Optimum& best, Span<double> lifetimes, int k, const C
     roster.shifts().durations.push_back(best.scale.time(amount, best.denominator));
   }
   if (k == 1) restore_crumbs(best, lifetimes, roster);
+  order_for_few_wake_ups(roster.shifts(), graph.connected());
   result.shifts = in_cameras(graph, std::move(roster.shifts()));
   return result;
 }
