@@ -48,10 +48,18 @@ Shifts to_shifts(const Packed& packed, int k) {
 }
 
 py::tuple repair_shifts(const Pieces& pieces, const Packed& packed, int k,
-                        const Array<double>& lifetimes) {
+                        const Array<double>& lifetimes, const py::object& report) {
   const Shifts wanted = to_shifts(packed, k);
-  Repaired repaired = released(
-      1, [&](const Control& control) { return repair(pieces, wanted, view(lifetimes), control); });
+  OnShift on_shift;
+  if (!report.is_none()) {
+    on_shift = [&](std::size_t done) {
+      const py::gil_scoped_acquire gil;
+      report(done);
+    };
+  }
+  Repaired repaired = released(1, [&](const Control& control) {
+    return repair(pieces, wanted, view(lifetimes), on_shift, control);
+  });
   return py::make_tuple(to_tuple(std::move(repaired.shifts)), to_array(std::move(repaired.left)));
 }
 

@@ -104,7 +104,7 @@ LeastCost branch_and_bound(const Pieces& pieces, Span<double> costs, std::int64_
     while (!roots.empty()) {
       explore({roots.back(), {}, {}, {}});
       roots.pop_back();
-      const auto is_covered = [&](Index v) { return walks.was_free(v); };
+      const auto is_covered = [&](Index v) { return walks.cost_of(v) == 0; };
       roots.erase(std::remove_if(roots.begin(), roots.end(), is_covered), roots.end());
     }
   } else {

@@ -18,8 +18,8 @@ namespace {
 constexpr int kSplits = 4;        // the most shifts that one wanted shift becomes
 constexpr double kCrumb = 1e-13;  // of the whole time wanted: the rounding error of the bookings
 
-// What a camera costs a barrier that is being rerouted.
-constexpr double kOwn = 1e-4, kSpare = 1, kScant = 16, kOwnButBooked = 256, kBooked = 1024;
+// What a camera costs a barrier that is being rerouted, where 1 is the worth of a link of headway.
+constexpr double kOwn = 1e-4, kSpare = 0.5, kScant = 2, kOwnButBooked = 8, kBooked = 16;
 
 // a - b, rounded down, for a >= b >= 0.
 double minus(double a, double b) {
@@ -34,7 +34,7 @@ class Repairer {
       : pieces_(pieces),
         wanted_(wanted),
         control_(control),
-        router_(pieces, control),
+        router_(pieces, control, Walks::kHurry),
         left_(lifetimes.begin(), lifetimes.end()),
         booked_(lifetimes.size(), 0),
         seen_(lifetimes.size(), 0),
@@ -42,11 +42,12 @@ class Repairer {
     shifts_.k = wanted.k;
   }
 
-  Repaired run() && {
+  Repaired run(const OnShift& on_shift) && {
     for (std::size_t i = 0; i < wanted_.size(); ++i) book(i, wanted_.durations[i]);
     for (std::size_t i = 0; i < wanted_.size(); ++i) {
       book(i, -wanted_.durations[i]);
-      settle(i);
+      if (on_shift) on_shift(i);
+      if (!settle(i) && wanted_.k == 1) break;  // what is left holds no barrier
     }
     return {std::move(shifts_), std::move(left_)};
   }
@@ -93,7 +94,7 @@ class Repairer {
       } else if (room >= time - crumb_) {
         costs[camera] = kSpare * (1 + time / std::max(room, time));
       } else {
-        costs[camera] = room > crumb_ ? kScant * (4 - 3 * room / time) : kBooked;
+        costs[camera] = room > crumb_ ? kScant * (3 - 2 * room / time) : kBooked;
       }
     }
     for (const Index camera : wanted_.barrier(shift, j)) {
@@ -102,7 +103,8 @@ class Repairer {
     }
   }
 
-  void settle(std::size_t shift) {
+  // Returns false if a search for barriers fails.
+  bool settle(std::size_t shift) {
     double time = wanted_.durations[shift];
     std::vector<Barrier> barriers(wanted_.k);
     const auto pricing = [&](std::size_t j, std::vector<double>& costs) {
@@ -111,7 +113,7 @@ class Repairer {
     for (int split = 0; split < kSplits && time > (split == 0 ? 0 : crumb_); ++split) {
       control_.poll();
       for (int j = 0; j < wanted_.k; ++j) barriers[j] = as_it_is(wanted_.barrier(shift, j), time);
-      if (!router_.complete(barriers, pricing, {kScant, 4 * kBooked, 12})) return;
+      if (!router_.complete(barriers, pricing, {kScant, 4 * kBooked, 12})) return false;
       double duration = time;
       for (const Barrier& barrier : barriers) {
         for (const Index camera : barrier) {
@@ -126,6 +128,7 @@ class Repairer {
       }
       time -= duration;
     }
+    return true;
   }
 
   const Pieces& pieces_;
@@ -141,10 +144,10 @@ class Repairer {
 }  // namespace
 
 Repaired repair(const Pieces& pieces, const Shifts& wanted, Span<double> lifetimes,
-                const Control& control) {
+                const OnShift& on_shift, const Control& control) {
   check_per_camera(pieces, lifetimes, "lifetimes");
   check_shifts(pieces, wanted);
-  return Repairer(pieces, wanted, lifetimes, control).run();
+  return Repairer(pieces, wanted, lifetimes, control).run(on_shift);
 }
 
 }  // namespace camfence

@@ -15,8 +15,9 @@ constexpr int kPatience = 200;  // rounds of negotiation, where nothing else wou
 
 }  // namespace
 
-Router::Router(const Pieces& pieces, const Control& control)
+Router::Router(const Pieces& pieces, const Control& control, Walks::Rule rule)
     : pieces_(pieces),
+      rule_(rule),
       walks_(pieces, control),
       closure_(pieces),
       costs_(pieces.camera_count()),
@@ -33,12 +34,15 @@ Barrier Router::barrier_of(const Walk& walk, Span<double> costs) {
 }
 
 Barrier Router::cheap_barrier(Span<double> costs) {
-  Walk walk = walks_.across(costs, Walks::kRemember);
+  Walk walk = walks_.across(costs, rule_);
   if (pieces_.is_ring() && !walk.pieces.empty()) {
     // Far from the seam, the cheapest walk across is likely to run along the cheapest barrier.
-    walk = walks_.around(walk.pieces[walk.pieces.size() / 2], costs, Walks::kRemember);
-    for (std::size_t i = 0; walk.pieces.empty() && i < pieces_.start().size(); ++i) {
-      walk = walks_.around(pieces_.start()[i], costs, Walks::kRemember);
+    walk = walks_.around(walk.pieces[walk.pieces.size() / 2], costs, rule_);
+    for (std::vector<Index> roots = pieces_.start(); walk.pieces.empty() && !roots.empty();) {
+      walk = walks_.around(roots.back(), costs, Walks::kRemember);
+      roots.pop_back();
+      const auto was_searched = [&](Index v) { return walks_.cost_of(v) < kBarred; };
+      roots.erase(std::remove_if(roots.begin(), roots.end(), was_searched), roots.end());
     }
   }
   return barrier_of(walk, costs);

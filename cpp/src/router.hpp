@@ -22,7 +22,7 @@ class Router {
     int rounds;
   };
 
-  Router(const Pieces& pieces, const Control& control);
+  Router(const Pieces& pieces, const Control& control, Walks::Rule rule = Walks::kRemember);
 
   // Empty only if the cameras that are not barred hold no barrier.
   Barrier cheap_barrier(Span<double> costs);
@@ -43,6 +43,7 @@ class Router {
   Barrier barrier_of(const Walk& walk, Span<double> costs);
 
   const Pieces& pieces_;
+  Walks::Rule rule_;
   Walks walks_;
   Closure closure_;
   std::vector<double> costs_;

@@ -1,6 +1,7 @@
 #include "walks.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 #include <functional>
 
 namespace camfence {
@@ -15,21 +16,28 @@ Walks::Walks(const Pieces& pieces, const Control& control)
       control_(control),
       cost_(2 * static_cast<std::size_t>(pieces.hub()), kBarred),
       labels_(cost_.size()),
-      free_for_(pieces.camera_count(), kNone) {}
+      free_for_(pieces.camera_count(), kNone) {
+  const Graph& graph = pieces.graph();
+  if (!pieces.start().empty()) lap_ = graph.depth(pieces.start().front());
+}
 
 Walk Walks::across(Span<double> costs, Rule rule) { return search(kNone, costs, rule); }
 
 Walk Walks::around(Index root, Span<double> costs, Rule rule) { return search(root, costs, rule); }
 
-bool Walks::was_free(Index piece) const {
-  return cost_[2 * piece] == 0 || cost_[2 * piece + 1] == 0;
+double Walks::distance_to_go(Index state) const {
+  if (rule_ != kHurry) return 0;
+  const Index depth = pieces_.graph().depth(state / 2);
+  if (root_ == kNone) return depth;
+  const Index ahead = depth - pieces_.graph().depth(root_);
+  return state % 2 == 0 ? ahead + lap_ : std::abs(ahead);
 }
 
 void Walks::reach(Index state, double cost, Label label) {
   if (cost_[state] == kBarred) reached_.push_back(state);
   cost_[state] = cost;
   labels_[state] = label;
-  heap_.emplace_back(cost, state);
+  heap_.emplace_back(cost + distance_to_go(state), state);
   std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
 }
 
@@ -40,6 +48,8 @@ Walk Walks::search(Index root, Span<double> costs, Rule rule) {
   }
   reached_.clear();
   heap_.clear();
+  root_ = root;
+  rule_ = rule;
   const bool around = root != kNone;
   const Index prepaid = around ? pieces_.owner(root) : kNone;
   for (const Index v : around ? Span<Index>(&root, 1) : Span<Index>(pieces_.start())) {
@@ -49,16 +59,18 @@ Walk Walks::search(Index root, Span<double> costs, Rule rule) {
   for (std::size_t step = 0; !heap_.empty(); ++step) {
     if (step % 1024 == 0) control_.poll();
     std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
-    const double cost = heap_.back().first;
     const Index state = heap_.back().second, v = state / 2, camera = pieces_.owner(v);
+    const double cost = cost_[state];
+    const bool is_stale = cost < 0 || heap_.back().first > cost + distance_to_go(state);
     heap_.pop_back();
-    if (cost > cost_[state]) continue;
-    if (around ? state == 2 * root + 1 : pieces_.at_end(v)) return trace(state, costs);
+    if (is_stale) continue;
+    if (rule == kHurry) cost_[state] = -1;
+    if (around ? state == 2 * root + 1 : pieces_.at_end(v)) return trace(state, cost, costs);
 
     const bool pays = camera != prepaid && costs[camera] > 0 && pieces_.is_broken(camera);
     const Index paid = pays ? state : labels_[state].paid;
     if (around) free_for_[prepaid] = state;
-    if (rule == kRemember) {
+    if (rule != kBridge) {
       Index at = paid;
       for (int i = 0; i < kRemembered && at != kNone; ++i, at = labels_[at].paid) {
         free_for_[pieces_.owner(at / 2)] = state;
@@ -74,7 +86,7 @@ Walk Walks::search(Index root, Span<double> costs, Rule rule) {
     const Span<Index> neighbours = pieces_.graph().neighbours(v);
     work_ += static_cast<std::int64_t>(neighbours.size()) + 1;
     for (const Index w : neighbours) enter(w, state & 1);
-    if (around) {
+    if (around && (rule != kHurry || pieces_.at_end(v) == (state % 2 == 0))) {
       free_for_[camera] = state;
       for (const Pieces::Join join : pieces_.joins(v)) enter(join.to, (state & 1) ^ 1);
     }
@@ -89,9 +101,9 @@ Walk Walks::search(Index root, Span<double> costs, Rule rule) {
   return {};
 }
 
-Walk Walks::trace(Index state, Span<double> costs) const {
+Walk Walks::trace(Index state, double cost, Span<double> costs) const {
   Walk walk;
-  walk.cost = cost_[state];
+  walk.cost = cost;
   for (; state != kNone; state = labels_[state].previous) {
     walk.pieces.push_back(state / 2);
     const Index camera = pieces_.owner(state / 2);

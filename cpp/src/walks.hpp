@@ -4,6 +4,7 @@
 // one way or the other, by its Rule.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <utility>
@@ -28,6 +29,10 @@ class Walks {
     kRemember,
     // A camera that costs anything is a bridge between its pieces. No true walk is cheaper.
     kBridge,
+    // As kRemember, but each link nearer the goal is worth 1, and no piece is searched twice
+    // (weighted A*). Along a barrier that is nearly free, it looks around only where it is stuck.
+    // On a ring it goes forwards, and so may miss a walk.
+    kHurry,
   };
 
   Walks(const Pieces& pieces, const Control& control);
@@ -36,8 +41,8 @@ class Walks {
   Walk across(Span<double> costs, Rule rule);
   // From a piece of a ring back to it, crossing the seam an odd number of times.
   Walk around(Index root, Span<double> costs, Rule rule);
-  // Whether the last search reached this piece at no cost.
-  bool was_free(Index piece) const;
+  // What the last search paid to reach this piece; kBarred if it did not. Not for kHurry.
+  double cost_of(Index piece) const { return std::min(cost_[2 * piece], cost_[2 * piece + 1]); }
   // The links looked at so far.
   std::int64_t work() const { return work_; }
 
@@ -49,12 +54,17 @@ class Walks {
     bool bridged;
   };
 
+  // What the rule adds to a state's cost to order the search.
+  double distance_to_go(Index state) const;
   Walk search(Index root, Span<double> costs, Rule rule);
   void reach(Index state, double cost, Label label);
-  Walk trace(Index state, Span<double> costs) const;
+  Walk trace(Index state, double cost, Span<double> costs) const;
 
   const Pieces& pieces_;
   const Control& control_;
+  Index root_ = kNone;  // of the search in hand
+  Rule rule_ = kRemember;
+  Index lap_ = 0;  // the fewest links from start to end
   std::vector<double> cost_;
   std::vector<Label> labels_;
   std::vector<Index> reached_;

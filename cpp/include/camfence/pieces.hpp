@@ -10,6 +10,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -87,6 +88,9 @@ struct LeastCost {
 LeastCost least_cost(const Pieces& pieces, Span<double> costs, Span<double> tie_breaks,
                      std::int64_t work, const Control& control = {});
 
+// Told how many shifts are done, before each one.
+using OnShift = std::function<void(std::size_t)>;
+
 struct Repaired {
   Shifts shifts;
   std::vector<double> left;  // in each battery, rounded down
@@ -97,7 +101,7 @@ struct Repaired {
 // saved. Whole durations and lifetimes stay whole. Durations must be finite. On a strip, a wanted
 // barrier with no broken camera must be a true one with no needless camera.
 Repaired repair(const Pieces& pieces, const Shifts& wanted, Span<double> lifetimes,
-                const Control& control = {});
+                const OnShift& on_shift = {}, const Control& control = {});
 
 struct Balanced {
   Shifts shifts;

@@ -28,10 +28,11 @@ _GRID = 720720
 """Most fractions that a small program gives are whole multiples of one over this."""
 
 
-def affordable_rounds(link_count: int, k: int) -> int:
-    """How many rounds of balancing a layout gets. Too few to settle are none."""
-    rounds = min(_ROUNDS, _BALANCE_WORK // (_SEARCHES * k * link_count + 1))
-    return rounds if rounds >= 4 else 0
+def affordable_rounds(link_count: int, k: int, share: float) -> int:
+    """The rounds of balancing for a schedule that reaches this share of its bound."""
+    work = _BALANCE_WORK * (1 if share > 0.95 else 3)
+    rounds = min(_ROUNDS, work // (_SEARCHES * k * link_count + 1))
+    return rounds if rounds >= 8 else 0  # fewer would not let the prices settle
 
 
 def improve(
