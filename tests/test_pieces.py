@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 import pytest
-from piece_layouts import Sketch, scattered, tangled
 
 from camfence import _core
 from camfence.scheduling import pieces
+from piece_layouts import Sketch, scattered, tangled
 
 INF = math.inf
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from piece_layouts import Sketch
 from scipy.ndimage import gaussian_filter
 
 import camfence as cf
+from piece_layouts import Sketch
 
 
 def ring(radius, width):

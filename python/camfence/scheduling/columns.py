@@ -14,7 +14,7 @@ from camfence._host import Progress
 from camfence.scheduling.ceiling import Ceiling
 from camfence.scheduling.plan import Packed
 from camfence.scheduling.program import Program
-from camfence.scheduling.shifts import ShiftList, split
+from camfence.scheduling.shifts import Barriers, ShiftList, split
 
 _ROUNDS, _SEARCHES = 40, 30
 """The most rounds of balancing, and the searches for a shift in each."""
@@ -115,10 +115,18 @@ def _offer_cheapest(
 ) -> bool:
     """Turn the program's prices into a bound and a new shift. Returns whether that adds time."""
     barrier = ceiling.try_prices(program.prices, _GRID * 1024)
-    offsets, cameras = np.array([0, len(barrier)]), barrier
-    if k > 1 or not len(barrier):
-        costs = np.where(lifetimes > 0, program.prices + 1e-6, np.inf)
-        _, offsets, cameras = pieces.cheap_shift(costs, k, 1_000_000)
-    if not len(cameras) or program.prices[cameras].sum() > 1 - 1e-7:
-        return False
-    return program.add(split(offsets, cameras))
+    if k == 1 and len(barrier):
+        return _offer(program, (barrier,))
+    # This search is a heuristic, so a small layout gets more tries, at prices shaken at random.
+    random = np.random.default_rng(program.work)
+    for attempt in range(min(32, 1 + 2000 // len(lifetimes))):
+        noise = random.random(len(lifetimes)) ** 4 * attempt / 32
+        costs = np.where(lifetimes > 0, program.prices + noise + 1e-6, np.inf)
+        found, offsets, cameras = pieces.cheap_shift(costs, k, 1_000_000)
+        if len(found) and _offer(program, split(offsets, cameras)):
+            return True
+    return False
+
+
+def _offer(program: Program, barriers: Barriers) -> bool:
+    return bool(program.prices[np.concatenate(barriers)].sum() < 1 - 1e-7) and program.add(barriers)
