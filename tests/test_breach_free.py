@@ -8,6 +8,7 @@ import pytest
 
 import camfence as cf
 from camfence.scheduling.breach_free import breach_free_shifts
+from camfence.scheduling.pieces import bound
 
 SECTOR = {"range": 20, "min_angle": 10, "max_angle": 60}
 TURNS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
@@ -29,18 +30,18 @@ SITES = {
 
 
 def swept(network):
-    """The sweep's own shifts, without the single shift that `schedule` may fall back on."""
-    best = cf.schedule(network)
+    """The sweep's own shifts, verified, and the bound. `schedule` could hide a failed sweep."""
+    limit, cut = bound(network._layout, network.cameras.lifetime, 1)
     durations, offsets, members = breach_free_shifts(
-        network, network.cameras.lifetime, best.upper_bound, bottleneck=best.bottleneck
+        network, network.cameras.lifetime, limit, bottleneck=cut
     )
     barriers = ([barrier] for barrier in np.split(members, offsets[1:-1]))
     plan = cf.Schedule.from_shifts(zip(durations, barriers, strict=False))
     report = cf.verify(network, plan)
     assert report.ok, report.problems
     assert report.breach is None
-    assert plan.lifetime <= best.upper_bound
-    return plan, best
+    assert plan.lifetime <= limit
+    return plan, limit
 
 
 def beams(y, heading, lifetime):
@@ -81,8 +82,8 @@ def test_of_two_crossing_lines_only_the_longer_works(lifetimes):
 def test_random_sites_are_never_breached_and_lose_little(name, seed, lifetime, turn):
     site = SITES[name].reversed() if turn else SITES[name]
     cameras = cf.deploy(site, 200, seed=seed, lifetime=lifetime, **SECTOR)
-    plan, best = swept(cf.Network(site, cameras))
-    assert plan.lifetime >= 0.7 * best.lifetime
+    plan, limit = swept(cf.Network(site, cameras))
+    assert plan.lifetime >= 0.7 * limit
 
 
 @pytest.mark.parametrize("name", SITES)
@@ -90,8 +91,8 @@ def test_footprints_with_holes_and_in_pieces(name):
     cameras = cf.deploy(
         SITES[name], 40, seed=3, fov=360, range=24, min_angle=5, max_angle=20, lifetime=(1, 9)
     )
-    plan, best = swept(cf.Network(SITES[name], cameras))
-    assert plan.lifetime >= 0.5 * best.lifetime
+    plan, limit = swept(cf.Network(SITES[name], cameras))
+    assert plan.lifetime >= 0.5 * limit
 
 
 @pytest.mark.parametrize("name", ["straight", "zigzag", "ring"])
@@ -99,8 +100,8 @@ def test_terrain(name):
     x, y = np.meshgrid(np.arange(-80.0, 180, 2), np.arange(100.0, -80, -2))
     terrain = cf.Terrain(3 * np.sin(x / 7) * np.cos(y / 9), 2, (-80, -80))
     cameras = cf.deploy(SITES[name], 150, seed=4, fov=120, range=20, lifetime=(1, 9))
-    plan, best = swept(cf.Network(SITES[name], cameras, terrain=terrain, resolution=1))
-    assert plan.lifetime >= 0.7 * best.lifetime > 0
+    plan, limit = swept(cf.Network(SITES[name], cameras, terrain=terrain, resolution=1.5))
+    assert plan.lifetime >= 0.7 * limit > 0
 
 
 @pytest.mark.parametrize("site", [cf.Strip.rectangle(20, 10), cf.Ring(9 * CIRCLE, 4 * CIRCLE)])
@@ -111,8 +112,8 @@ def test_cameras_that_each_see_the_whole_site_take_turns(site):
 
 def test_coincident_footprints_on_a_grid_all_work():
     x, y = np.meshgrid(np.repeat(np.arange(0, 61, 10), 3), [5, 15, 25])
-    plan, best = swept(discs(cf.Strip.rectangle(60, 30), x.ravel(), y.ravel(), 6, 1))
-    assert plan.lifetime == best.lifetime == 9
+    plan, limit = swept(discs(cf.Strip.rectangle(60, 30), x.ravel(), y.ravel(), 6, 1))
+    assert plan.lifetime == limit == 9
 
 
 def test_footprints_that_meet_only_along_an_edge_are_linked():
@@ -139,8 +140,8 @@ def test_a_hairline_gap_does_not_carry_the_lifetime_past_the_bound():
         max_angle=90,
         lifetime=[9, 4, 2],
     )
-    plan, best = swept(cf.Network(cf.Strip.rectangle(40, 10), cameras))
-    assert plan.lifetime == best.upper_bound == 2
+    plan, limit = swept(cf.Network(cf.Strip.rectangle(40, 10), cameras))
+    assert plan.lifetime == limit == 2
 
 
 def test_a_camera_pays_once_for_all_its_pieces():
@@ -168,8 +169,8 @@ def test_an_endless_barrier_is_the_only_shift():
 def test_endless_and_empty_cameras_among_the_others():
     cameras = cf.deploy(SITES["straight"], 250, seed=5, lifetime=(0, 9), **SECTOR)
     lifetimes = np.where(np.abs(cameras.x - 30) < 25, math.inf, cameras.lifetime)
-    plan, best = swept(cf.Network(SITES["straight"], cameras.replace(lifetime=lifetimes)))
-    assert 0 < 0.8 * best.lifetime <= plan.lifetime < math.inf
+    plan, limit = swept(cf.Network(SITES["straight"], cameras.replace(lifetime=lifetimes)))
+    assert 0 < 0.8 * limit <= plan.lifetime < math.inf
 
 
 @pytest.mark.parametrize("lifetimes", [[1.9], [2**32 + 5], [0.1, 0.2, 1e12], [5e-324], [1e280, 1]])

@@ -101,13 +101,8 @@ Shifts last_to_first(const Shifts& shifts) {
 // Sweeps in one direction again and again. Cameras that one sweep strands get cheaper for the next.
 class Campaign {
  public:
-  Campaign(const Walls& walls, const std::vector<Depth>& depths, const std::vector<bool>& scarce,
-           SweepTerms terms)
-      : walls_(walls),
-        depths_(depths),
-        scarce_(scarce),
-        terms_(std::move(terms)),
-        rebates_(walls.size()) {
+  Campaign(const Walls& walls, const std::vector<Depth>& depths, SweepTerms terms)
+      : walls_(walls), depths_(depths), terms_(std::move(terms)), rebates_(walls.size()) {
     double spans = 0;
     for (Index wall = walls.gates(); wall < walls.size(); ++wall) {
       spans += depths[wall].far - depths[wall].near;
@@ -131,11 +126,11 @@ class Campaign {
       const double depth = depths_[wall].near + mix * (depths_[wall].far - depths_[wall].near);
       terms_.prices[wall] =
           std::exp((terms_.backward ? deepest_ - depth : depth) / scale +
-                   (scarce_[wall] ? premium : 0) - rebates_[wall] + kNoise * wobble(wall));
+                   (terms_.scarce[wall] ? premium : 0) - rebates_[wall] + kNoise * wobble(wall));
     }
     Swept swept = detail::sweep(walls_, terms_, control, on_shift);
     for (Index wall = walls_.gates(); wall < walls_.size(); ++wall) {
-      rebates_[wall] += (scarce_[wall] ? kScarceRebate : kRebate) * swept.stranded[wall];
+      rebates_[wall] += (terms_.scarce[wall] ? kScarceRebate : kRebate) * swept.stranded[wall];
     }
     ++round_;
     return swept;
@@ -144,7 +139,6 @@ class Campaign {
  private:
   const Walls& walls_;
   const std::vector<Depth>& depths_;
-  const std::vector<bool>& scarce_;
   SweepTerms terms_;
   std::vector<double> rebates_;
   double span_, deepest_ = 0;
@@ -206,20 +200,20 @@ Shifts breach_free_shifts(const Outlines& outlines, const Site& site, const Pass
   if (bound.lifetime == 0) return {};
   const Walls walls(outlines, passage, control);
   const std::vector<Depth> depth = depths(walls, site, control);
-  std::vector<bool> in_bottleneck(lifetimes.size()), scarce(walls.size());
+  SweepTerms terms;
+  terms.scarce.resize(walls.size());
+  std::vector<bool> in_bottleneck(lifetimes.size());
   for (const Index camera : bound.bottleneck) in_bottleneck[camera] = true;
   for (Index wall = walls.gates(); wall < walls.size(); ++wall) {
-    scarce[wall] = in_bottleneck[walls.camera(walls.owner(wall))];
+    terms.scarce[wall] = in_bottleneck[walls.camera(walls.owner(wall))];
   }
-
-  SweepTerms terms;
   terms.charges = charges(walls, lifetimes, bound.lifetime);
   terms.limit = bound.lifetime;
   terms.dregs = dregs(terms.charges, bound.lifetime);
   if (bound.lifetime == Box::kFar) {
     SweepTerms mains = terms;
     for (double& charge : mains.charges) charge = charge < Box::kFar ? 0 : charge;
-    Swept endless = Campaign(walls, depth, scarce, mains).next(control, [](double) {});
+    Swept endless = Campaign(walls, depth, mains).next(control, [](double) {});
     if (endless.lifetime > 0) return std::move(endless.shifts);
   }
 
@@ -227,11 +221,11 @@ Shifts breach_free_shifts(const Outlines& outlines, const Site& site, const Pass
   const Index affordable = kStopBudget / walls.stop_count();
   const Index directions = affordable == 0 ? 1 : 2;
   const Index rounds = std::min(1 + affordable / 2, kMostRounds);
-  if (affordable == 0) terms.window = 1;
+  terms.hasty = affordable == 0;
   std::vector<Campaign> campaigns;
   for (int i = 0; i < directions; ++i) {
     terms.backward = i == 1;
-    campaigns.emplace_back(walls, depth, scarce, terms);
+    campaigns.emplace_back(walls, depth, terms);
   }
   Swept best;
   double reported = 0;

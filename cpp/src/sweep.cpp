@@ -1,12 +1,16 @@
 #include "sweep.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "chain.hpp"
 #include "reach.hpp"
 
 namespace camfence::detail {
 namespace {
+
+// How many legs on each side of a dead camera are planned again with it.
+constexpr std::size_t kWindow = 3;
 
 class Sweep {
  public:
@@ -88,6 +92,12 @@ class Sweep {
     return true;
   }
 
+  bool near_bottleneck(std::size_t at) const {
+    return std::any_of(chain_.begin() + (at - std::min(at, kWindow)),
+                       chain_.begin() + std::min(chain_.size(), at + kWindow + 1),
+                       [&](const Leg& leg) { return terms_.scarce[leg.wall]; });
+  }
+
   bool mend_all() {
     for (std::size_t at = 0; at < chain_.size();) {
       if (!dead(chain_[at])) {
@@ -104,9 +114,9 @@ class Sweep {
   bool mend(std::size_t& at) {
     control_.poll();
     bool turned = false;
-    for (std::size_t window = terms_.window;; window *= 3) {
-      if (walls_.ring() &&
-          (at < window || at + window >= chain_.size() || window > terms_.window)) {
+    const std::size_t narrowest = terms_.hasty && !near_bottleneck(at) ? 1 : kWindow;
+    for (std::size_t window = narrowest;; window *= 3) {
+      if (walls_.ring() && (at < window || at + 3 * window >= chain_.size() || window > 9)) {
         // A ring's chain has no ends, so turn it until they are far from the window.
         const std::size_t middle = chain_.size() / 2;
         std::rotate(chain_.begin(), chain_.begin() + (at + chain_.size() - middle) % chain_.size(),

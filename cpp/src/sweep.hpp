@@ -16,8 +16,9 @@ struct SweepTerms {
   double limit = Box::kFar;
   // A camera with no more than this left retires early, when another dies.
   double dregs = 0;
-  // How many legs on each side of a dead camera are planned again with it.
-  std::size_t window = 3;
+  std::vector<bool> scarce;  // per wall: its camera is in the bottleneck
+  // Away from the bottleneck, plan fewer of a dead camera's neighbours again with it.
+  bool hasty = false;
   // Sweep from the exit. An unseen route stays unseen when time runs the other way, so such shifts
   // hold against an intruder from the entry when they are worked last to first.
   bool backward = false;
