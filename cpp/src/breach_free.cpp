@@ -149,7 +149,7 @@ class Campaign {
 // it tells the other to stop.
 std::vector<Swept> next_round(std::vector<Campaign>& campaigns, const Control& control,
                               const std::function<void(double)>& on_shift) {
-  struct Stopped {};
+  struct Stopped : std::exception {};
   std::atomic<bool> stop{false};
   Control aside;
   aside.on_poll = [&stop] {

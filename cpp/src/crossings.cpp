@@ -141,7 +141,8 @@ class TileSearch {
         const bool leftward = cross(way, lines_.points[other] - from) < 0;
         found_.push_back(leftward ? Crossing{s, other} : Crossing{other, s});
       }
-      if ((work_ += i) > (1 << 16)) report();
+      work_ += i;
+      if (work_ > 65536) report();
     }
   }
 
@@ -185,7 +186,7 @@ std::vector<std::vector<Crossing>> find_crossings(const Lines& lines, std::size_
   const std::thread::id caller = std::this_thread::get_id();
   const auto tick = [&](std::size_t more) {
     if (std::this_thread::get_id() == caller) control.poll();
-    if ((total += more) <= limit) return;
+    if (total.fetch_add(more) + more <= limit) return;
     throw std::length_error("the edges of the footprints cross more than " + std::to_string(limit) +
                             " times, too many for a breach-free schedule; use fewer cameras or "
                             "shorter ranges");

@@ -87,7 +87,8 @@ class Sweep {
     result_.lifetime += duration;
     if (duration == most) return false;
     for (const Index owner : owners_) {
-      if ((left_[owner] -= duration) <= terms_.dregs) retire(owner);
+      left_[owner] -= duration;
+      if (left_[owner] <= terms_.dregs) retire(owner);
     }
     return true;
   }
