@@ -34,7 +34,7 @@ def cases(repeats: int, first_seed: int) -> list[Case]:
 
 
 def network(case: Case) -> cf.Network:
-    """A site about 300 m by 60 m. Thinning keeps 55% of the cameras in its middle third."""
+    """A site about 300 m by 60 m. Thinning keeps about 55% of the cameras in its middle third."""
     site = cf.Strip.rectangle(300, 60)
     if case.shape == "zigzag":
         site = cf.Strip.along([(0, 0), (80, 60), (160, 0), (240, 60)], width=60)
