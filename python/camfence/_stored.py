@@ -26,8 +26,9 @@ class Stored:
 
     def _restore(self, state: dict[str, Any]) -> None:
         for value in state.values():
-            if isinstance(value, np.ndarray):
-                value.setflags(write=False)
+            for part in value if isinstance(value, tuple) else (value,):
+                if isinstance(part, np.ndarray):
+                    part.setflags(write=False)
         vars(self).update(state)
 
     def __getstate__(self) -> tuple[int, dict[str, Any]]:

@@ -1,0 +1,100 @@
+"""Every public object pickles and copies, and each format version's fixture still opens.
+
+To add a version, raise FORMAT_VERSION and run this file as a script. Never rewrite a fixture.
+"""
+
+import copy
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import camfence as cf
+from camfence import _stored
+from graphs import random_arrays
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def objects():
+    strip, ring = cf.Strip.rectangle(100, 40), cf.Ring.along([(0, 0), (90, 0), (0, 90)], width=8)
+    cameras = cf.Cameras(
+        id=["south", "north"], x=-10, y=[10, 30], height=4, heading=90, fov=4, range=130, lifetime=[3, 2]
+    )
+    terrain = cf.Terrain(np.full((2, 3), 500.0), cell_size=50, origin=(-20, -20))
+    network = cf.Network(strip, cameras, cf.Target(1.8, 0.25))
+    leaking = cf.Schedule.from_shifts([(3, [[0]]), (2, [[1]])])
+    live = cf.Replanner(network)
+    live.set_lifetime(0, 7)
+    live.schedule()
+    return {
+        "strip": strip.reversed(),
+        "ring": ring,
+        "cameras": cameras,
+        "terrain": terrain,
+        "network": network,
+        "on terrain": cf.Network(strip, cameras, terrain=terrain, resolution=0.5),
+        "graph": cf.Graph([(0, 1)], [0], [1], [4, np.inf], labels=["a", ("b", 2)]),
+        "plan": cf.schedule(network, breach_free=True),
+        "shift": leaking.shifts[1],
+        "event": next(leaking.events()),
+        "report": cf.verify(network, leaking),
+        "breach": cf.verify(network, leaking).breach,
+        "live": live,
+        "error": cf.NotConnectedError("none"),
+    }
+
+
+def check(kept):
+    assert kept["strip"].entry.tolist() == [[0, 0], [100, 0]]
+    assert kept["ring"].polygon.contains(kept["ring"].polygon.point_on_surface())
+    assert len(kept["ring"].polygon.interiors) == 1
+    assert kept["cameras"].id.tolist() == ["south", "north"]
+    assert not kept["cameras"].lifetime.flags.writeable
+    assert kept["terrain"].elevation_at(0, 0) == 500
+    assert kept["network"].target == cf.Target(1.8, 0.25)
+    assert cf.max_lifetime(kept["network"]) == cf.max_lifetime(kept["on terrain"]) == 5
+    assert kept["on terrain"].resolution == 0.5
+    assert (cf.max_lifetime(kept["graph"]), kept["graph"].labels) == (4, ("a", ("b", 2)))
+    plan = kept["plan"]
+    assert (plan.lifetime, plan.upper_bound, plan.breach_free, plan.k) == (5, 5, True, 1)
+    assert (plan.awake_at(0).tolist(), plan.bottleneck.tolist()) == ([1], [0, 1])
+    assert (kept["shift"].start, kept["shift"].barriers[0].tolist()) == (3, [1])
+    assert not kept["shift"].barriers[0].flags.writeable
+    assert kept["event"] == cf.Event(0, 0, True)
+    assert kept["report"].ok
+    assert kept["report"].breach.time == kept["breach"].time == kept["breach"].legs[-1].time == 3
+    assert kept["live"].lifetime == 9
+    kept["live"].advance(1)
+    assert kept["live"].lifetimes.sum() == 8
+    assert str(kept["error"]) == "none"
+
+
+@pytest.mark.parametrize("how", [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+def test_round_trip(how):
+    check({name: how(value) for name, value in objects().items()})
+
+
+@pytest.mark.parametrize("version", range(1, _stored.FORMAT_VERSION + 1))
+def test_fixture(version):
+    check(pickle.loads((FIXTURES / f"objects_v{version}.pickle").read_bytes()))
+
+
+def test_a_copied_graph_breaks_ties_as_the_original_does():
+    for seed in range(40):
+        graph = cf.Graph(*random_arrays(seed, 80, "whole"))
+        assert cf.schedule(pickle.loads(pickle.dumps(graph))).shifts == cf.schedule(graph).shifts
+
+
+def test_a_pickle_from_a_later_release_is_refused(monkeypatch):
+    monkeypatch.setattr(_stored, "FORMAT_VERSION", 99)
+    stored = pickle.dumps(cf.Target())
+    monkeypatch.undo()
+    with pytest.raises(ValueError, match=r"format 99.*upgrade camfence"):
+        pickle.loads(stored)
+
+
+if __name__ == "__main__":
+    with (FIXTURES / f"objects_v{_stored.FORMAT_VERSION}.pickle").open("xb") as file:
+        pickle.dump(objects(), file, protocol=4)
