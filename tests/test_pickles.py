@@ -20,7 +20,14 @@ FIXTURES = Path(__file__).parent / "fixtures"
 def objects():
     strip, ring = cf.Strip.rectangle(100, 40), cf.Ring.along([(0, 0), (90, 0), (0, 90)], width=8)
     cameras = cf.Cameras(
-        id=["south", "north"], x=-10, y=[10, 30], height=4, heading=90, fov=4, range=130, lifetime=[3, 2]
+        id=["south", "north"],
+        x=-10,
+        y=[10, 30],
+        height=4,
+        heading=90,
+        fov=4,
+        range=130,
+        lifetime=[3, 2],
     )
     terrain = cf.Terrain(np.full((2, 3), 500.0), cell_size=50, origin=(-20, -20))
     network = cf.Network(strip, cameras, cf.Target(1.8, 0.25))
