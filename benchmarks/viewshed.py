@@ -62,15 +62,15 @@ def timed(cameras, terrain, cell, threads, repeats):
 
 
 def clearances(terrain, eye, x, y):
-    """The least height above ground of the lines to some chins, by 400 samples along each."""
-    t = np.linspace(0, 1, 400)[:, None]
+    """The least height above ground of the lines to some chins, by 2,000 samples along each."""
+    t = np.linspace(0, 1, 2000)[:, None]
     lens, chin = terrain.elevation_at(*eye) + HEIGHT, terrain.elevation_at(x, y) + CHIN
     ground = terrain.elevation_at(eye[0] + t * (x - eye[0]), eye[1] + t * (y - eye[1]))
     return (lens + t * (chin - lens) - ground).min(axis=0)
 
 
-def compare(terrain, cell, cameras, views, theirs):
-    """Over the cells with data within range: counts, and the clearances where the answers differ."""
+def compare(label, terrain, cell, cameras, views, theirs):
+    """Over the cells with data within range: how often the answers differ, and why."""
     rows, columns = terrain.elevation.shape
     known = ~np.isnan(terrain.elevation[::-1])
     cells = differing = on_edge = 0
@@ -87,11 +87,15 @@ def compare(terrain, cell, cameras, views, theirs):
         edge = binary_dilation(ours, around) & binary_dilation(asked & ~ours, around)
         cells, differing = cells + asked.sum(), differing + differs.sum()
         on_edge += (differs & edge).sum()
-        if index % 10 == 0:
+        if differs.any() and len(margins) < 50:
             margins.append(clearances(terrain, eye, east[differs] * cell, north[differs] * cell))
             ours_seen.append(ours[differs])
+    print(
+        f"  {label} agrees on {1 - differing / cells:.3%} of {cells:,} cells; {differing:,} differ"
+    )
+    if not differing:
+        return
     margin, seen = np.concatenate(margins), np.concatenate(ours_seen)
-    print(f"  agreement {1 - differing / cells:.2%} of {cells:,} cells. Of those that differ:")
     print(f"    {on_edge / differing:.1%} are next to the edge of a shadow")
     print(f"    {np.isnan(margin).mean():.1%} are seen by GDAL across ground without data")
     print(f"    {np.mean(seen == (margin >= 0)):.1%} are decided our way by sampling the line")
@@ -114,17 +118,18 @@ def main():
         )
         gdal = run_gdal(args.gdal_python, args.data / name, column, row, reach, args.repeats)
         peer = float(gdal["seconds"])
-        print(
-            f"{name}, {COUNT:,} cameras, range {reach} m: GDAL {gdal['version']} {peer * 1e3:.0f} ms"
-        )
+        print(f"{name}, {COUNT:,} cameras, range {reach} m")
+        print(f"  GDAL {gdal['version']}: {peer * 1e3:.1f} ms")
         narrow = cameras.replace(fov=60, heading=random.uniform(0, 360, COUNT))
         for label, which in (("fov 60", narrow), ("all round", cameras)):
             for threads in sorted({1, cores()}):
                 seconds, views = timed(which, terrain, cell, threads, args.repeats)
-                print(
-                    f"  {label}, threads {threads}: {seconds * 1e3:.1f} ms, {peer / seconds:.1f} times as fast"
-                )
-        compare(terrain, cell, cameras, views, gdal["seen"])
+                speed = f"{seconds * 1e3:.1f} ms, {peer / seconds:.1f} times as fast"
+                print(f"  {label}, threads {threads}: {speed}")
+        compare("GDAL", terrain, cell, cameras, views, gdal["seen"])
+        compare(
+            "GDAL with its observer's cell sunk", terrain, cell, cameras, views, gdal["corrected"]
+        )
 
 
 if __name__ == "__main__":

@@ -5,6 +5,10 @@ import time
 
 import numpy as np
 
+# GDAL 3.6 lifts cells beside the observer to the height of the ground under it, and so hides most
+# of a plain downhill slope. Sinking that one cell by this many metres undoes it.
+PIT = 200
+
 
 def main(path, job_path, answer_path):
     from osgeo import gdal
@@ -28,14 +32,28 @@ def main(path, job_path, answer_path):
         ]
         seconds = min(seconds, time.perf_counter() - began)
 
-    seen = []
-    for view in views:
+    def pasted(view):
         whole = np.zeros((raster.RasterYSize, raster.RasterXSize), dtype=np.uint8)
         left, _, _, top, _, _ = view.GetGeoTransform()
         i, j = round((left - west) / cell), round((north - top) / cell)
         whole[j : j + view.RasterYSize, i : i + view.RasterXSize] = view.ReadAsArray()
-        seen.append(np.packbits(whole))
-    np.savez(answer_path, seen=seen, seconds=seconds, version=gdal.__version__)
+        return np.packbits(whole)
+
+    def corrected(column, row, x, y):
+        """The view from the same eye, on a longer post in a pit one cell wide."""
+        ground = band.ReadAsArray(column, row, 1, 1)
+        band.WriteArray(ground - PIT, column, row)
+        view = gdal.ViewshedGenerate(band, "MEM", "", [], x, y, heights[0] + PIT, *options[1:])
+        band.WriteArray(ground, column, row)
+        return pasted(view)
+
+    np.savez(
+        answer_path,
+        seen=list(map(pasted, views)),
+        corrected=list(map(corrected, job["column"].tolist(), job["row"].tolist(), xs, ys)),
+        seconds=seconds,
+        version=gdal.__version__,
+    )
 
 
 if __name__ == "__main__":

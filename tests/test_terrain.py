@@ -117,6 +117,11 @@ def test_schedules_on_rugged_ground_verify(site):
     plan = cf.schedule(network)
     assert 0 < plan.lifetime <= plan.upper_bound
     assert cf.verify(network, plan).ok
+    safe = cf.schedule(network, breach_free=True)
+    report = cf.verify(network, safe)
+    assert report.ok
+    assert report.breach is None
+    assert safe.lifetime >= plan.lifetime / 2
 
 
 @pytest.mark.parametrize("elevation", [0, -50, 4321.5])

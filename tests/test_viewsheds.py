@@ -98,6 +98,28 @@ def test_ground_without_data_is_neither_seen_nor_seen_across():
     assert not seen_by(terrain, x=11, y=0)
 
 
+@pytest.mark.parametrize("nudge", [-1e-12, 0, 1e-12])
+def test_a_wall_hides_the_points_beside_a_column_without_data(nudge):
+    ground = np.zeros((21, 21))
+    ground[:, 13], ground[:, 16] = 20, np.nan
+    terrain = cf.Terrain(ground, 1, (-10.5 + nudge, -10.5))
+    assert max(i for i, _ in seen_by(terrain, x=0, y=0, min_angle=-90)) == 3
+
+
+def test_cameras_far_apart_see_as_they_do_alone():
+    terrain = cf.Terrain(np.tile(hills(np.random.default_rng(0), (60, 60), 3), (20, 40)))
+    cameras = cf.deploy(cf.Strip.rectangle(2400, 1200), 8, height=2, fov=360)
+    for index, together in enumerate(viewsheds(cameras, TARGET, terrain, 1)):
+        assert points_of(together) == points_of(viewsheds(cameras[index], TARGET, terrain, 1)[0])
+
+
+def test_a_view_too_large_for_tables_is_still_exact():
+    ground = np.zeros((4500, 4500))
+    ground[:, 3000] = 50
+    seen = seen_by(cf.Terrain(ground), 500, x=2250, y=2250, range=4000)
+    assert seen == {(i, j) for i in range(7) for j in range(10)}
+
+
 def test_a_lens_and_a_chin_on_level_ground_see_each_other():
     terrain = cf.Terrain(np.full((20, 20), 1234.5))
     seen = seen_by(terrain, target=cf.Target(1, 1), x=10, y=10, height=0, min_angle=-90)

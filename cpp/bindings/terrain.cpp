@@ -37,9 +37,10 @@ class HeldScene {
     for (Window& window : released(threads, [&](const Control& control) {
            return camfence::viewsheds(scene_, control);
          })) {
-      found.append(py::make_tuple(
-          window.first_column, window.first_row,
-          to_array(std::move(window.points)).reshape({window.rows, window.columns})));
+      const std::vector<std::uint8_t> points = std::move(window.points);
+      Array<std::uint8_t> seen({window.rows, window.columns});
+      std::copy(points.begin(), points.end(), seen.mutable_data());
+      found.append(py::make_tuple(window.first_column, window.first_row, seen));
     }
     return found;
   }

@@ -56,7 +56,9 @@ Ground::Ground(const Terrain& terrain, const Control& control)
                            std::abs(z - cell(column, row + 1)));
     }
   }
-  relief_ = std::max(0.0, high - low);
+  if (low > high) return;
+  base_ = low;
+  relief_ = high - low;
 }
 
 Spot Ground::at(Point p) const {

@@ -21,13 +21,19 @@ class Ground {
   Ground(const Terrain& terrain, const Control& control);
 
   int columns() const { return terrain_.columns; }
-  int rows() const { return rows_; }
-  const double* cells() const { return terrain_.elevation.begin(); }
   Point cell_size() const { return terrain_.cell_size; }
   const Box& bounds() const { return bounds_; }
+  // The lowest cell.
+  double base() const { return base_; }
   // From the lowest cell to the highest, and the most between neighbours.
   double relief() const { return relief_; }
   double steepest() const { return steepest_; }
+
+  // Beyond the grid, the nearest cell.
+  double cell(int column, int row) const {
+    return terrain_.elevation[static_cast<std::size_t>(std::clamp(row, 0, rows_ - 1)) * columns() +
+                              std::clamp(column, 0, columns() - 1)];
+  }
 
   // The ground at a point within bounds. Its z is NaN where it has no data.
   Spot at(Point p) const;
@@ -37,15 +43,11 @@ class Ground {
 
  private:
   double elevation(double u, double v) const;
-  double cell(int column, int row) const {
-    return cells()[static_cast<std::size_t>(std::clamp(row, 0, rows_ - 1)) * columns() +
-                   std::clamp(column, 0, columns() - 1)];
-  }
 
   Terrain terrain_;
   int rows_;
   Box bounds_;
-  double relief_ = 0, steepest_ = 0;
+  double base_ = 0, relief_ = 0, steepest_ = 0;
 };
 
 }  // namespace camfence

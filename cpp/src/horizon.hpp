@@ -1,39 +1,45 @@
-// Bounds that settle most lines of sight without following them.
+// Settles lines of sight a quarter turn at a time, mostly without following them.
 //
-// Within a quarter turn, every line from the eye crosses the same columns of cell centres in turn.
-// In cells, let x run from the eye across them and y along them: a ray is y = t x with |t| <= 1,
-// and z is measured from the eye. A slab is the ground between two columns. Each column is raised
-// until no ground rises above the straight line between two raised columns. The horizon is then the
-// greatest z / x so far, kept on rays at most a cell apart. Between rays it is a maximum of linear
-// functions, so its chord bounds it from above.
+// Within a quarter, every line from the eye crosses the same columns of cell centres in turn. In
+// cells, let x run from the eye across them and y along them: a ray is y = t x with |t| <= 1, and z
+// is measured from the eye. The horizon is the greatest z / x over the raised columns so far (see
+// ridges.hpp), kept on rays at most a cell apart. Between rays it is a maximum of linear functions,
+// so its chord bounds it from above.
 //
-// A chin above the horizon is in sight; one below a column's true ground is hidden. What is left
-// goes to the exact test, on the doubtful slabs only. Every bound allows for float rounding, so
-// answers are those of Sight::sees. Time and memory are linear in the cells within range.
+// A chin above the horizon is in sight. One below the true ground at the column that sets the
+// horizon is hidden. Other lines are followed, several at once, and tested against the bilinear
+// ground wherever they pass under a raised column. All this is in floats: a point that rounding
+// could sway goes to Sight::sees, whose answers these therefore are, on any processor.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
+#include "ridges.hpp"
 #include "sight.hpp"
+
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_MSC_VER) && !defined(CAMFENCE_NO_AVX2)
+#define CAMFENCE_AVX2 1
+#endif
 
 namespace camfence {
 
-// Keeps its memory from one camera to the next.
-class Horizon {
- public:
-  // Writes 1 at each point of the window that the camera sees. The window lies within the ground's
-  // bounds and holds zeros.
-  void sweep(const Sight& sight, double resolution, Window& window, const Control& control);
-
- private:
-  class Quarter;
-
-  std::vector<float> ground_, raised_;  // a row for each column
-  std::vector<float> scratch_;
-  std::vector<float> slope_;           // the horizon on each ray
-  std::vector<std::int32_t> blocker_;  // the column that sets it
-  std::vector<std::int32_t> verdicts_;
+// Memory that a thread keeps from one camera to the next.
+struct Horizon {
+  std::vector<float> slope;           // on each ray
+  std::vector<std::int32_t> blocker;  // the column that sets it
 };
+
+struct QuarterJob {
+  const Sight& sight;
+  const Ridges& ridges;  // they cover the window and the eye
+  double resolution;
+  bool along_x;
+  int way;  // 1 for east or south, and -1 for west or north
+};
+
+// Each writes 1 at the quarter's seen points, in a window that holds zeros there.
+void sweep_plain(const QuarterJob& job, Horizon& horizon, Window& window, const Control& control);
+void sweep_avx2(const QuarterJob& job, Horizon& horizon, Window& window, const Control& control);
 
 }  // namespace camfence

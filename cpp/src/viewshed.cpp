@@ -1,6 +1,8 @@
 #include "viewshed.hpp"
 
+#include <algorithm>
 #include <atomic>
+#include <optional>
 #include <stdexcept>
 #include <thread>
 
@@ -9,6 +11,17 @@
 
 namespace camfence {
 namespace {
+
+// Cameras near each other share ridges, at 24 bytes a cell. Where one camera needs more than the
+// most, its lines are followed one by one; coverage/terrain.py counts on that figure.
+constexpr double kSharedCells = 1e6, kMostCells = 2e7;
+
+struct View {
+  std::size_t camera;
+  Sight sight;
+  Window window;  // without its points
+  Box box;        // round the window and the eye
+};
 
 Box sector_box(const Sight& sight) {
   Box box;
@@ -20,67 +33,173 @@ Box sector_box(const Sight& sight) {
   return box;
 }
 
-// Makes the window the points common to three boxes, all unseen.
-void frame(const Box& a, const Box& b, const Box& c, double resolution, Window& window) {
-  const auto first = [&](double Point::* axis) {
-    return std::ceil((std::max({a.low.*axis, b.low.*axis, c.low.*axis}) - kSightSlack) /
-                     resolution);
-  };
-  const auto last = [&](double Point::* axis) {
-    return std::floor((std::min({a.high.*axis, b.high.*axis, c.high.*axis}) + kSightSlack) /
-                      resolution);
-  };
-  const double columns = last(&Point::x) - first(&Point::x) + 1;
-  const double rows = last(&Point::y) - first(&Point::y) + 1;
-  if (columns < 1 || rows < 1) return;
-  if (!(columns * rows < 2e9)) throw std::length_error("the resolution is too fine for the range");
-  window.first_column = static_cast<std::int64_t>(first(&Point::x));
-  window.first_row = static_cast<std::int64_t>(first(&Point::y));
-  window.columns = static_cast<int>(columns);
-  window.rows = static_cast<int>(rows);
-  window.points.assign(static_cast<std::size_t>(columns * rows), 0);
+// Gives the view the points of its sector's box that lie on the ground and within bounds, if any.
+bool frame(View& view, const Box& bounds, double resolution) {
+  if (std::isnan(view.sight.eye.z)) return false;
+  const Box sector = sector_box(view.sight), &ground = view.sight.ground.bounds();
+  Point first, last;
+  for (const auto axis : {&Point::x, &Point::y}) {
+    const double low = std::max({sector.low.*axis, bounds.low.*axis, ground.low.*axis});
+    const double high = std::min({sector.high.*axis, bounds.high.*axis, ground.high.*axis});
+    first.*axis = std::ceil((low - kSightSlack) / resolution);
+    last.*axis = std::floor((high + kSightSlack) / resolution);
+  }
+  const Point size = last - first + Point{1, 1};
+  if (size.x < 1 || size.y < 1) return false;
+  if (!(size.x * size.y < 2e9)) throw std::length_error("the resolution is too fine for the range");
+  view.window.first_column = static_cast<std::int64_t>(first.x);
+  view.window.first_row = static_cast<std::int64_t>(first.y);
+  view.window.columns = static_cast<int>(size.x);
+  view.window.rows = static_cast<int>(size.y);
+  for (const Point p : {view.sight.at, resolution * first, resolution * last}) view.box.include(p);
+  return true;
+}
+
+void sweep(const QuarterJob& job, Horizon& horizon, Window& window, const Control& control) {
+#ifdef CAMFENCE_AVX2
+  if (__builtin_cpu_supports("avx2")) return sweep_avx2(job, horizon, window, control);
+#endif
+  sweep_plain(job, horizon, window, control);
+}
+
+// Splits views across the longer side of the box round their cameras.
+const View** halve(const View** first, const View** last) {
+  Box box;
+  for (const View** view = first; view != last; ++view) box.include((*view)->sight.at);
+  const auto axis = box.high.x - box.low.x > box.high.y - box.low.y ? &Point::x : &Point::y;
+  const View** middle = first + (last - first) / 2;
+  std::nth_element(first, middle, last, [axis](const View* a, const View* b) {
+    return a->sight.at.*axis < b->sight.at.*axis;
+  });
+  return middle;
+}
+
+// Puts neighbours together, so that each finds its ground in the cache.
+void arrange(const View** first, const View** last) {
+  if (last - first <= 4) return;
+  const View** middle = halve(first, last);
+  arrange(first, middle);
+  arrange(middle, last);
 }
 
 struct Abandoned {};
+
+class Surveyor {
+ public:
+  using Visit = std::function<void(std::size_t, Window&)>;
+
+  Surveyor(const Ground& ground, double resolution, const Control& control, const Visit& visit)
+      : ground_(ground), resolution_(resolution), control_(control), visit_(visit) {
+    // One camera can take long, so every thread checks in while it works.
+    within_.on_poll = [this, caller = std::this_thread::get_id()] {
+      if (failed_) throw Abandoned{};
+      if (std::this_thread::get_id() == caller) control_.poll();
+    };
+  }
+
+  // Halves the views until they are close enough together to share ridges.
+  void survey(const View** first, const View** last) {
+    Box box;
+    double largest = 0;
+    for (const View** view = first; view != last; ++view) {
+      box.include((*view)->box.low);
+      box.include((*view)->box.high);
+      largest = std::max(largest, cells((*view)->box));
+    }
+    if (last - first > 1 && cells(box) > std::clamp(3 * largest, kSharedCells, kMostCells)) {
+      const View** middle = halve(first, last);
+      survey(first, middle);
+      survey(middle, last);
+      return;
+    }
+    arrange(first, last);
+    std::optional<Ridges> ridges[2];
+    if (cells(box) <= kMostCells) {
+      run(2, [&](std::size_t i) { ridges[i].emplace(ground_, box, i == 0, within_); });
+    }
+    std::atomic<std::ptrdiff_t> next{0};
+    run(std::min<std::size_t>(std::max(control_.threads, 1), last - first), [&](std::size_t) {
+      Horizon horizon;
+      Window window;
+      for (auto i = next++; i < last - first; i = next++) look(*first[i], ridges, horizon, window);
+    });
+  }
+
+ private:
+  double cells(const Box& box) const {
+    const Point size = box.high - box.low, cell = ground_.cell_size();
+    return (size.x / cell.x + 32) * (size.y / cell.y + 32);
+  }
+
+  template <class Task>
+  void run(std::size_t count, Task&& task) {
+    parallel_for(count, control_, [&](std::size_t i) {
+      try {
+        task(i);
+      } catch (const Abandoned&) {
+        return;  // the thread that failed has the cause
+      } catch (...) {
+        failed_ = true;
+        throw;
+      }
+    });
+  }
+
+  void look(const View& view, const std::optional<Ridges>* ridges, Horizon& horizon,
+            Window& window) const {
+    within_.poll();
+    window = view.window;
+    window.points.assign(static_cast<std::size_t>(window.columns) * window.rows, 0);
+    const auto settle = [&](double column, double row) {
+      const Point corner{1.0 * window.first_column, 1.0 * window.first_row};
+      window.points[static_cast<std::size_t>(row * window.columns + column)] =
+          view.sight.sees(resolution_ * (corner + Point{column, row}));
+    };
+    for (const int axis : {0, 1}) {
+      const std::optional<Ridges>& table = ridges[axis];
+      if (!table) continue;
+      for (const int way : {1, -1}) {
+        sweep({view.sight, *table, resolution_, axis == 0, way}, horizon, window, within_);
+      }
+    }
+    for (int row = 0; !ridges[0] && row < window.rows; ++row) {
+      for (int column = 0; column < window.columns; ++column) {
+        if (column % 64 == 0) within_.poll();
+        settle(column, row);
+      }
+    }
+    // The point under the camera is in no quarter.
+    const double column = std::round(view.sight.at.x / resolution_) - window.first_column;
+    const double row = std::round(view.sight.at.y / resolution_) - window.first_row;
+    if (column >= 0 && column < window.columns && row >= 0 && row < window.rows)
+      settle(column, row);
+    visit_(view.camera, window);
+  }
+
+  const Ground& ground_;
+  double resolution_;
+  const Control& control_;
+  const Visit& visit_;
+  Control within_;
+  std::atomic<bool> failed_{false};
+};
 
 }  // namespace
 
 void each_viewshed(const Scene& scene, const Box& bounds, const Control& control,
                    const std::function<void(std::size_t, Window&)>& visit) {
   const Ground ground(scene.terrain, control);
-  std::atomic<std::size_t> next{0};
-  std::atomic<bool> failed{false};
-  // One camera can take long, so threads check in while they sweep.
-  Control within;
-  within.on_poll = [&, caller = std::this_thread::get_id()] {
-    if (failed) throw Abandoned{};
-    if (std::this_thread::get_id() == caller) control.poll();
-  };
-  const std::size_t count = scene.cameras.size();
-  parallel_for(std::min<std::size_t>(std::max(control.threads, 1), count), control,
-               [&](std::size_t) {
-                 Horizon horizon;
-                 Window window;
-                 try {
-                   for (std::size_t camera = next++; camera < count; camera = next++) {
-                     within.poll();
-                     const Sight sight(ground, scene, scene.cameras[camera]);
-                     window.columns = window.rows = 0;
-                     window.points.clear();
-                     if (!std::isnan(sight.eye.z)) {
-                       frame(sector_box(sight), bounds, ground.bounds(), scene.resolution, window);
-                     }
-                     if (!window.points.empty())
-                       horizon.sweep(sight, scene.resolution, window, within);
-                     visit(camera, window);
-                   }
-                 } catch (const Abandoned&) {
-                   return;  // the thread that failed has the cause
-                 } catch (...) {
-                   failed = true;
-                   throw;
-                 }
-               });
+  std::vector<View> views;
+  views.reserve(scene.cameras.size());
+  std::vector<const View*> order;
+  for (std::size_t camera = 0; camera < scene.cameras.size(); ++camera) {
+    if (camera % 1024 == 0) control.poll();
+    views.push_back({camera, Sight(ground, scene, scene.cameras[camera]), {}, {}});
+    if (frame(views.back(), bounds, scene.resolution)) order.push_back(&views.back());
+  }
+  if (order.empty()) return;
+  Surveyor(ground, scene.resolution, control, visit)
+      .survey(order.data(), order.data() + order.size());
 }
 
 std::vector<Window> viewsheds(const Scene& scene, const Control& control) {

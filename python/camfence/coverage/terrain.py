@@ -22,8 +22,8 @@ MAX_ROWS = 100_000_000
 """Lattice rows within range, summed over the cameras; each takes 12 bytes or more."""
 MAX_WORK = 20_000_000_000
 """Lattice points and terrain cells in view, summed over the cameras: some minutes on one core."""
-_MOST_TABULATED = 30_000_000
-"""Cells within range past which the core may follow each line of sight by itself."""
+_MOST_TABULATED = 20_000_000
+"""Cells within range past which the core follows each line of sight by itself."""
 
 
 def default_resolution(terrain: Terrain, cameras: Cameras, site: Site | None = None) -> float:
@@ -124,7 +124,7 @@ def _check_size(corners: Floats, cameras: Cameras, terrain: Terrain, resolution:
 
     def fits(step: float) -> bool:
         followed = area / step**2 * span.max(axis=1)
-        tabulated = np.where(span.prod(axis=1) > _MOST_TABULATED, np.inf, cells)
+        tabulated = np.where((span + 32).prod(axis=1) > _MOST_TABULATED, np.inf, cells)
         return bool(
             (size / step + 1).prod(axis=1).max(initial=0) <= MAX_POINTS
             and size[:, 1].sum() / step <= MAX_ROWS
