@@ -116,6 +116,13 @@ def test_coincident_footprints_on_a_grid_all_work():
     assert plan.lifetime == limit == 9
 
 
+def test_rows_of_discs_that_only_touch_all_work():
+    along, across = np.meshgrid(np.arange(0, 101, 20), [-25, 0, 25])
+    x, y = 0.6 * along - 0.8 * across, 0.8 * along + 0.6 * across
+    site = cf.Strip.along([(0, 0), (60, 80)], width=80)
+    assert swept(discs(site, x.ravel(), y.ravel(), 10, 1))[0].lifetime == 3
+
+
 def test_footprints_that_meet_only_along_an_edge_are_linked():
     cameras = cf.Cameras(
         x=20, y=5, height=4, heading=[90, 270], fov=180, range=30, max_angle=90, lifetime=[4, 7]

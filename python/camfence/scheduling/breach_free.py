@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +18,11 @@ if TYPE_CHECKING:
 
 _ARC_TOLERANCE = 0.02
 """Metres that an outline may cut inside an arc. Footprints that share a 5 cm disc still meet."""
+
+_FINE_TOLERANCE = 5e-5
+"""About as much as the core's walls lie outside the outlines, so arcs that touch still meet."""
+
+_MOST_FINE_POINTS = 2_000_000
 
 _TIP_CLEARANCE = 4e-4
 """Metres from the site to a gate's tips. The core's walls stay within 0.25 mm of the site."""
@@ -40,20 +46,32 @@ def breach_free_shifts(
         if progress is not None:
             progress("sweeping", round(100 * share), 100)
 
+    def sweep(tolerance: float, hear: Callable[[float], None] | None) -> Packed:
+        return _core.breach_free_shifts(
+            network._outlines(tolerance),
+            _coarse_entry(site),
+            _gates(site),
+            _entry_on_left(site),
+            lifetimes,
+            upper_bound,
+            bottleneck,
+            hear,
+            _host.threads(),
+        )
+
     report(0)
-    packed = _core.breach_free_shifts(
-        network._outlines(_ARC_TOLERANCE),
-        _coarse_entry(site),
-        _gates(site),
-        _entry_on_left(site),
-        lifetimes,
-        upper_bound,
-        bottleneck,
-        None if progress is None else report,
-        _host.threads(),
-    )
+    packed = sweep(_ARC_TOLERANCE, None if progress is None else report)
+    # Cameras on a grid often have arcs that only touch, and it takes finer outlines to link those.
+    if packed[0].sum() < 0.9 * upper_bound and _affords_fine_arcs(network):
+        packed = max(packed, sweep(_FINE_TOLERANCE, None), key=lambda shifts: shifts[0].sum())
     report(1)
     return packed
+
+
+def _affords_fine_arcs(network: Network) -> bool:
+    cameras = network.cameras
+    points = np.radians(cameras.fov) * np.sqrt(cameras.range / (8 * _FINE_TOLERANCE))
+    return network.terrain is None and bool(points.sum() <= _MOST_FINE_POINTS)
 
 
 def _coarse_entry(site: Site) -> Floats:
