@@ -176,7 +176,8 @@ Neighbours link(const std::vector<Piece>& pieces, std::size_t max_links, const C
     tree.near(pieces[a].box, 0, pieces.size(), visit);
     std::sort(later[a].begin(), later[a].end());
     later[a].shrink_to_fit();
-    if ((links += later[a].size()) > max_links) {
+    links += later[a].size();
+    if (links > max_links) {
       throw std::length_error("the footprints meet in more than " + std::to_string(max_links) +
                               " links; use fewer cameras or a shorter range");
     }

@@ -82,7 +82,7 @@ void arrange(const View** first, const View** last) {
   arrange(middle, last);
 }
 
-struct Abandoned {};
+struct Abandoned : std::exception {};
 
 class Surveyor {
  public:
