@@ -186,3 +186,37 @@ def test_python_dash_m(tmp_path):
     command = [sys.executable, "-m", "camfence", "plan", cameras, "--site", "100x40", "-k", "3"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert (done.returncode, "lifetime 0" in done.stdout) == (1, True)
+
+
+def test_verify_does_not_reread_durations_in_another_unit(run, tmp_path):
+    write(tmp_path, "cameras.csv", TWO_LINES.replace("lifetime", "lifetime (hours)"))
+    save_plan(tmp_path, ("north", 2), time_unit="Days")
+    assert "is in days, not hours" in run(f"verify plan.json {INPUT} --time-unit hours", 2)
+    assert "runs out" in run(f"verify plan.json {INPUT} --time-unit d", 1)
+    save_plan(tmp_path, ("north", 2), time_unit="moons")
+    assert 'plan.json: time_unit is "moons"' in run(f"verify plan.json {INPUT}", 2)
+
+
+def test_a_claim_for_another_kind_of_site_is_not_dropped(run, tmp_path):
+    save_plan(tmp_path, ("south", 3), ("north", 2), breach_free=True, direction="inward")
+    assert "the site that it was planned for" in run(f"verify plan.json {INPUT}", 2)
+
+
+def test_verify_puts_a_gap_on_the_map(run, tmp_path):
+    write(tmp_path, "line.csv", "lon,lat\n9,47\n9.001,47\n")
+    write(tmp_path, "one.csv", "id,lon,lat,height,fov\nwest,9,47,3,360\n")
+    save_plan(tmp_path, ("west", 1))
+    text = run("verify plan.json one.csv --site line.csv --width 10", 1)
+    assert "near (lat 47.000000, lon 9.00069" in text  # halfway from 30 m to 76 m
+
+
+def test_no_barrier_names_dead_cameras_and_a_coarse_lattice(run, tmp_path):
+    write(tmp_path, "dead.csv", "x,y,height,fov,lifetime\n10,5,3,360,0\n")
+    assert "Dead: 1 camera" in run("plan dead.csv --site 20x10", 1)
+    header = "ncols 3\nnrows 3\nxllcorner -50\nyllcorner -50\ncellsize 50\n"
+    write(tmp_path, "level.asc", header + "0 0 0\n" * 3)
+    write(tmp_path, "thin.csv", "x,y\n0,1\n20,1\n")
+    write(tmp_path, "live.csv", "x,y,height,fov\n10,5,3,360\n")
+    command = "plan live.csv --site thin.csv --width 1 --terrain level.asc --resolution"
+    assert "finer --resolution" in run(f"{command} 2", 1)
+    assert "lifetime 1," in run(f"{command} 0.5")

@@ -88,3 +88,8 @@ def test_cameras_that_see_nothing_are_counted():
     assert cf.Network(site, cameras).blind.tolist() == [1, 2, 3]
     assert cf.schedule(cf.Network(site, cameras[1:3])).lifetime == 0
     assert cf.schedule(cf.Network(site, cameras[:0])).lifetime == 0
+
+
+def test_a_strip_whose_ends_run_together_blames_the_width():
+    with pytest.raises(ValueError, match="start and end run into each other; use a smaller width"):
+        cf.Strip.along([(0, 0), (100, 0), (0, 10)], 20)

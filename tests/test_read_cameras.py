@@ -257,3 +257,12 @@ def test_limits(read, tmp_path, monkeypatch):
         packed.writestr("[Content_Types].xml", " " * 20_000)
     with pytest.raises(ValueError, match="unpacked, holds over"):
         cf.read_cameras(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize("label", ["Total", "TOTALS:", "Grand total", "Average"])
+def test_a_row_of_totals_is_no_camera(read, label):
+    text = f"{CLEAN}{label},1201.75,7,9.5,405,10\n"
+    with pytest.raises(ValueError, match=r"row 4 .*row of totals"):
+        read(text)
+    assert rows(read(text, skip_invalid=True)) == WANTED
+    assert len(read(text.replace(label, "Total station"))) == 3

@@ -89,12 +89,21 @@ def _summary(network: Network, plan: Schedule, unit: str | None) -> Iterator[str
 def _failure(network: Network, plan: Schedule, route: Floats | None) -> Iterator[str]:
     if route is not None:
         first, last = places(network.site, route[[0, -1]])
-        yield "No barrier: lifetime 0. Even with every camera awake, an intruder crosses unseen"
+        dead = int((network.cameras.lifetime == 0).sum())
+        awake = "every live camera" if dead else "every camera"
+        yield f"No barrier: lifetime 0. Even with {awake} awake, an intruder crosses unseen"
+        if dead:
+            yield f"Dead: {counted(dead, 'camera')} with lifetime 0"
         yield f"Unseen route: {length(route):,.0f} m, from {first} to {last}"
         yield "Add or turn cameras along that route; --plot draws it, and --json lists its points"
     elif plan.k > 1:
         yield f"No {plan.k} barriers that share no camera: lifetime 0. Try a smaller -k"
     elif plan.upper_bound > 0 and plan.method != "optimal":
         yield f"No barrier by the method {plan.method}: lifetime 0. Try --method optimal"
+    elif network.resolution is not None:
+        yield (
+            f"No barrier at a resolution of {network.resolution:g} m: lifetime 0. "
+            "Try a finer --resolution, or add some overlap"
+        )
     else:
         yield "No barrier: lifetime 0. Footprints leave a gap too narrow to draw; add some overlap"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -15,12 +16,14 @@ from camfence.cli.progress import Display
 from camfence.cli.text import coordinates, number, places, show
 from camfence.io.messages import counted
 from camfence.io.schedule_json import ScheduleFile, direction, finite
+from camfence.io.units import time_unit_name
 from camfence.model.sites import Site
 
 if TYPE_CHECKING:
     from camfence.verification.breach import Breach
 
 _SHOWN = 10
+_PLACE = re.compile(r"(?<= near )\((-?[\d.]+), (-?[\d.]+)\)$")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +45,12 @@ def run(args: argparse.Namespace) -> int:
             site = site.reversed()
         if args.terrain is not None and args.resolution is None:
             args.resolution = stated.get("resolution")
-        args.time_unit = args.time_unit or stated.get("time_unit")
+        if unit := stated.get("time_unit"):
+            if args.time_unit and time_unit_name(args.time_unit) != unit:
+                raise ValueError(
+                    f"{args.plan} is in {unit}, not {args.time_unit}; leave out --time-unit"
+                )
+            args.time_unit = unit
         given = inputs.Inputs.read(args, site, display)
         if stated.get("resolution") and args.terrain is None:
             raise ValueError(f"{args.plan} was planned on terrain; give the same --terrain")
@@ -50,7 +58,8 @@ def run(args: argparse.Namespace) -> int:
         plan = saved.schedule(network)
         display("checking barriers")
         report = camfence.verify(network, plan, progress=display)
-        problems = [*report.problems, *saved.contradictions(plan)]
+        problems = [_placed(site, problem) for problem in report.problems]
+        problems += saved.contradictions(plan)
         if not plan.lifetime:
             problems.append("its lifetime is 0, so there is no barrier")
         breach = report.breach
@@ -87,6 +96,11 @@ def run(args: argparse.Namespace) -> int:
         lines.append("FAILED" + ("" if problems else f": the schedule {claim} breach-free"))
     show([*given.lines(), "", *lines, *outputs.saved(*files)])
     return int(not passed)
+
+
+def _placed(site: Site, problem: str) -> str:
+    """A gap's position goes on the map, since the site's frame may be one that no user knows."""
+    return _PLACE.sub(lambda at: places(site, np.array([at.groups()], dtype=float))[0], problem)
 
 
 def _story(site: Site, breach: Breach) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +24,8 @@ from camfence.io.source import FilePath, looks_western
 from camfence.io.units import time_unit_name
 from camfence.model.cameras import Cameras
 from camfence.model.sites import Site
+
+_TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|(sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,8 @@ def load_cameras(
     parsed = Columns(table, mapping, decimal)
     parsed.time_unit = None if time_unit is None else time_unit_name(time_unit)
     parsed.refuse_misspellings()
+    if not isinstance(found, Layer):
+        _find_totals(parsed)
 
     values = settings.read(parsed)
     points, turn = place(parsed, given, site, np.nan_to_num(values["range"]))
@@ -118,6 +123,14 @@ def load_cameras(
     cameras = Cameras(x=points[rows, 0], y=points[rows, 1], id=ids[kept], **values)
     notes = [*settings.notes(~bad), *table.notes]
     return CameraFile(cameras, notes, int(bad.sum()), parsed.time_unit)
+
+
+def _find_totals(columns: Columns) -> None:
+    """A spreadsheet's sums can pass for a camera, and one with a large range and battery."""
+    columns.fault(
+        [at for at, name in enumerate(columns.ids or ()) if _TOTAL.fullmatch(name)],
+        "it looks like a row of totals; delete it, or give it another id if it is a camera",
+    )
 
 
 def _ids(columns: Columns) -> list[str]:

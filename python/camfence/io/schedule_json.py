@@ -16,6 +16,7 @@ from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.io.messages import quoted
 from camfence.io.source import FilePath, decode, parse_json, read_bytes
+from camfence.io.units import TIMES
 from camfence.model.sites import Ring, Site
 from camfence.scheduling.plan import Schedule, pack
 
@@ -116,6 +117,10 @@ class ScheduleFile:
             raise saved._bad("direction", document["direction"], f"one of {', '.join(DIRECTIONS)}")
         for key in ("lifetime", "upper_bound", "resolution"):
             saved._number(key, document.get(key))
+        if unit := document.get("time_unit"):
+            if unit.lower() not in TIMES:
+                raise saved._bad("time_unit", unit, 'a unit of time, such as "hours"')
+            document["time_unit"] = TIMES[unit.lower()]
         return saved
 
     def schedule(self, network: Network | Graph) -> Schedule:
@@ -140,6 +145,11 @@ class ScheduleFile:
         except ValueError as error:
             raise ValueError(f"{self.name}: {error}") from None
         guarded = direction(network.site) if isinstance(network, Network) else None
+        if guarded is not None:
+            fitting = DIRECTIONS[:2] if guarded in DIRECTIONS[:2] else DIRECTIONS[2:]
+            if document.get("direction") not in (None, *fitting):
+                wanted = f"the site that it was planned for, or {' or '.join(fitting)} for this one"
+                raise self._bad("direction", document["direction"], wanted)
         return Schedule._from_packed(
             packed,
             method=document.get("method") or "given",

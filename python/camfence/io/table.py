@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from camfence.io import fields
-from camfence.io.messages import column_option, listed
+from camfence.io.messages import column_option, counted, listed
 from camfence.io.units import ANGLES, LENGTHS, TIMES
 
 HEADER_WITHIN = 50
@@ -103,7 +103,7 @@ def from_rows(source: str, head: Sequence[Any], rows: Iterable[Row], *, ragged: 
                 continue
             if not ragged and (len(row) < width or any(texts[full:])):
                 table.faults[len(numbers)] = (
-                    f"it has {len(row)} cells but the header has {width}; "
+                    f"it has {counted(len(row), 'cell')} but the header has {width}; "
                     "give every cell, and quote those that hold the separator"
                 )
             row = [*row[:width], *[""] * (width - len(row))]

@@ -89,7 +89,13 @@ def strip_sides(line: Floats, width: float) -> tuple[Floats, Floats]:
 
     start_right, start_left = cap("start", local[0], local[1] - local[0])
     end_left, end_right = cap("end", local[-1], local[-2] - local[-1])
-    return between(start_left, end_left), between(end_right, start_right)[::-1]
+    left, right = between(start_left, end_left), between(end_right, start_right)[::-1]
+    if min(len(left), len(right)) < 2 or len(left) + len(right) != len(outline):
+        raise ValueError(
+            f"at width {width:g} the strip's start and end run into each other; "
+            "use a smaller width, or close the line for a ring"
+        )
+    return left, right
 
 
 def ring_sides(boundary: Floats, width: float) -> tuple[Floats, Floats]:
