@@ -81,9 +81,10 @@ Index draw_broken(const Pieces& pieces, Span<double> prices, std::mt19937_64& ra
   };
   double total = 0;
   for (Index c = 0; c < pieces.camera_count(); ++c) total += weight(c);
-  double rest = total * std::ldexp(static_cast<double>(random() >> 11), -53);
+  double rest = total * std::ldexp(static_cast<double>(random() >> 11U), -53);
   for (Index c = 0; c < pieces.camera_count(); ++c) {
-    if ((rest -= weight(c)) < 0) return c;
+    rest -= weight(c);
+    if (rest < 0) return c;
   }
   return kNone;
 }

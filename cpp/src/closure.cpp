@@ -124,7 +124,7 @@ std::vector<Index> Closure::odd_walk(Index root) {
   for (std::size_t at = 0; at < queue.size() && previous_[goal] == kNone; ++at) {
     const Index state = queue[at], v = state / 2;
     const auto reach = [&](Index w, bool odd) {
-      const Index place = place_of(w), next = 2 * w + ((state & 1) ^ odd);
+      const Index place = place_of(w), next = 2 * w + (state + odd) % 2;
       if (place == kNone || (w != pieces_.hub() && needless_[place])) return;
       if (previous_[next] != kNone) return;
       previous_[next] = state;

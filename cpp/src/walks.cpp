@@ -85,10 +85,10 @@ Walk Walks::search(Index root, Span<double> costs, Rule rule) {
     };
     const Span<Index> neighbours = pieces_.graph().neighbours(v);
     work_ += static_cast<std::int64_t>(neighbours.size()) + 1;
-    for (const Index w : neighbours) enter(w, state & 1);
+    for (const Index w : neighbours) enter(w, state % 2);
     if (around && (rule != kHurry || pieces_.at_end(v) == (state % 2 == 0))) {
       free_for_[camera] = state;
-      for (const Pieces::Join join : pieces_.joins(v)) enter(join.to, (state & 1) ^ 1);
+      for (const Pieces::Join join : pieces_.joins(v)) enter(join.to, 1 - state % 2);
     }
     if (rule == kBridge && pays && !labels_[state].bridged) {
       for (const Index w : pieces_.of(camera)) {

@@ -63,10 +63,12 @@ def improve(
     improved = ShiftList(k)
     if not program.solution:
         improved.extend((balanced[0] * unit, *balanced[1:]))
-    for share, barriers in program.solution:
-        duration = share * unit
-        rounded = float(np.round(duration * _GRID) / _GRID)
-        improved.add(rounded if abs(rounded - duration) <= 1e-11 * unit else duration, barriers)
+    durations = np.array([share * unit for share, _ in program.solution])
+    rounded = np.round(durations * _GRID) / _GRID
+    if (np.abs(rounded - durations) <= 1e-13 * unit).all():
+        durations = rounded
+    for duration, (_, barriers) in zip(durations.tolist(), program.solution, strict=True):
+        improved.add(duration, barriers)
     return improved
 
 

@@ -87,8 +87,8 @@ class Schedule(Frozen):
             lifetime = math.fsum(durations.tolist())
         except OverflowError:
             raise ValueError("the durations sum past 1e308; use a larger unit of time") from None
-        if math.isclose(lifetime, upper_bound, rel_tol=1e-13):
-            lifetime = upper_bound  # the durations were rounded down, each by its last bit
+        if math.isclose(lifetime, upper_bound, rel_tol=2e-12):
+            lifetime = upper_bound  # the durations were rounded down, each by its last bits
         plan = cls.__new__(cls)
         vars(plan).update(
             method=method,
