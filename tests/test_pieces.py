@@ -175,3 +175,12 @@ def test_a_ring_of_very_many_cameras_is_one_barrier():
     (durations, _, cameras), upper_bound, _ = pieces.optimal(sketch.layout, np.ones(count), 1, None)
     assert (durations.tolist(), upper_bound) == ([1], 1)
     assert np.array_equal(cameras, np.arange(count))
+
+
+@pytest.mark.parametrize("seed", [*range(24), 945])
+def test_lifetimes_of_very_different_sizes(seed):
+    rng, sketch = small(seed)
+    lifetimes = rng.uniform(1, 2, 9) * rng.choice([1e-200, 1e-14, 1e-7, 1, 1, 1, 1e13, INF], 9)
+    plan(sketch, lifetimes, 2)
+    lifetime, (_, upper_bound, _) = plan(sketch, lifetimes)
+    assert lifetime == pytest.approx(upper_bound, rel=1e-6, abs=0)

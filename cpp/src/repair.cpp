@@ -33,6 +33,7 @@ class Repairer {
            const Control& control)
       : pieces_(pieces),
         wanted_(wanted),
+        lifetimes_(lifetimes),
         control_(control),
         router_(pieces, control, Walks::kHurry),
         left_(lifetimes.begin(), lifetimes.end()),
@@ -70,6 +71,10 @@ class Repairer {
     for (const Index camera : distinct(first, last)) booked_[camera] += time;
   }
 
+  // A battery that was small from the first is no rounding error.
+  bool is_empty(Index camera) const {
+    return left_[camera] <= std::min(crumb_, lifetimes_[camera] / 1024);
+  }
   double spare(Index camera) const { return left_[camera] - std::max(booked_[camera], 0.0); }
   bool affords(Index camera, double time) const {
     return left_[camera] > 0 && spare(camera) >= time - crumb_;
@@ -89,7 +94,7 @@ class Repairer {
   void price(std::size_t shift, int j, double time, std::vector<double>& costs) const {
     for (Index camera = 0; camera < pieces_.camera_count(); ++camera) {
       const double room = spare(camera);
-      if (left_[camera] <= crumb_) {
+      if (is_empty(camera)) {
         costs[camera] = kBarred;
       } else if (room >= time - crumb_) {
         costs[camera] = kSpare * (1 + time / std::max(room, time));
@@ -98,7 +103,7 @@ class Repairer {
       }
     }
     for (const Index camera : wanted_.barrier(shift, j)) {
-      if (left_[camera] <= crumb_) continue;
+      if (is_empty(camera)) continue;
       costs[camera] = affords(camera, time) ? kOwn : std::min(costs[camera], kOwnButBooked);
     }
   }
@@ -133,6 +138,7 @@ class Repairer {
 
   const Pieces& pieces_;
   const Shifts& wanted_;
+  Span<double> lifetimes_;
   const Control& control_;
   Router router_;
   Shifts shifts_;

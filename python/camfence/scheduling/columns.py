@@ -24,6 +24,9 @@ _BALANCE_WORK = 200_000_000
 
 _PROGRAM_SHIFTS, _PROGRAM_WORK, _PROGRAM_ROUNDS = 1500, 40_000, 100
 
+_RANGE = 1e12
+"""A solver cannot resolve batteries that differ from the schedule's lifetime by more."""
+
 _GRID = 720720
 """Most fractions that a small program gives are whole multiples of one over this."""
 
@@ -40,8 +43,8 @@ def improve(
 ) -> ShiftList:
     """Shifts that should last longer, but may overdraw a little. Lowers the ceiling on the way."""
     k, unit = shifts.k, shifts.lifetime
-    lifetimes = ceiling.batteries() / unit
-    lifetimes[lifetimes < 1e-12] = 0
+    batteries = ceiling.batteries()
+    lifetimes = np.where(batteries > 0, np.clip(batteries, unit / _RANGE, unit * _RANGE) / unit, 0)
     durations, offsets, cameras = shifts.packed()
     start = durations / unit, offsets, cameras
     balanced = _balance(pieces, start, k, lifetimes, unit, ceiling, rounds, progress)
