@@ -4,7 +4,7 @@ import csv
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import get_context
+from multiprocessing import active_children, get_context
 
 import numpy as np
 import pandas as pd
@@ -113,6 +113,17 @@ def test_an_interrupted_sweep_resumes(table, tmp_path):
     assert (steps[0], steps[-1]) == ((5, 12), (12, 12))
     pd.testing.assert_frame_equal(pd.read_csv(path), pd.DataFrame(table))
     assert sweep(path=path, instances=4) == sweep(instances=4)
+
+
+def test_an_interruption_stops_the_local_workers():
+    def stop(stage, done, total):
+        if done:
+            raise KeyboardInterrupt
+
+    before = set(active_children())
+    with pytest.raises(KeyboardInterrupt):
+        sweep(instances=500, workers=2, progress=stop)
+    assert set(active_children()) <= before
 
 
 def test_a_file_from_elsewhere_is_refused_and_kept(tmp_path):

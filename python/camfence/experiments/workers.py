@@ -20,7 +20,12 @@ def run_jobs(
 ) -> None:
     """Call `finished` here with each job's index and result, in any order."""
     if executor is not None:
-        _run_on(executor, jobs, finished)
+        futures: dict[Future[Any], int] = {}
+        try:
+            _run_on(executor, jobs, finished, futures)
+        finally:
+            for future in futures:
+                future.cancel()
     elif min(workers, len(jobs)) <= 1:
         for index, job in enumerate(jobs):
             finished(index, job())
@@ -30,9 +35,12 @@ def run_jobs(
 
         pool = loky.ProcessPoolExecutor(min(workers, len(jobs)), initializer=_start_worker)
         try:
-            _run_on(pool, jobs, finished)
-        finally:
-            pool.shutdown()
+            _run_on(pool, jobs, finished, {})
+        except BaseException:
+            # Cancelling the jobs instead can leave this pool waiting for ever.
+            pool.shutdown(kill_workers=True)
+            raise
+        pool.shutdown()
 
 
 def _start_worker() -> None:
@@ -44,13 +52,9 @@ def _run_on(
     executor: Executor,
     jobs: Sequence[Callable[[], _Result]],
     finished: Callable[[int, _Result], None],
+    futures: dict[Future[Any], int],
 ) -> None:
-    futures: dict[Future[Any], int] = {}
-    try:
-        for index, job in enumerate(jobs):
-            futures[executor.submit(job)] = index
-        for future in as_completed(futures):
-            finished(futures[future], future.result())
-    finally:
-        for future in futures:
-            future.cancel()
+    for index, job in enumerate(jobs):
+        futures[executor.submit(job)] = index
+    for future in as_completed(futures):
+        finished(futures[future], future.result())
