@@ -25,6 +25,7 @@ def same(a, b):
         np.repeat(EDGES, 2, axis=0)[::-2],
         np.frombuffer(b"\0" + np.array(EDGES).tobytes(), np.int64, offset=1).reshape(-1, 2),
         pd.DataFrame(EDGES),
+        set(EDGES),
         [*EDGES, *EDGES, (1, 0), (2, 2), (0, 0)],
     ],
 )

@@ -22,6 +22,7 @@ FIELDS = {"x": [0, 1], "y": 0, "height": 4, "heading": 90}
         ({"range": np.inf}, "range is inf"),
         ({"height": "tall"}, "height must hold real numbers"),
         ({"height": np.ma.array([1, 2], mask=[0, 1])}, r"height\[1\] is nan"),
+        ({"lifetime": np.array([1, 2], dtype="m8[h]")}, "time spans; divide"),
         ({"min_angle": 70}, "must not be above max_angle"),
         ({"x": [[0, 1]]}, "x has shape"),
     ],

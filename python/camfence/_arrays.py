@@ -19,6 +19,12 @@ LONGEST = 1e290
 
 LIFETIME_CURE = "a lifetime is 0 or more (up to 1e290), or inf for mains power"
 
+_NOT_REAL = {
+    "c": "they are complex",
+    "m": "they are time spans; divide them by one hour, or by your unit of time",
+    "M": "they are dates",
+}
+
 _Array = TypeVar("_Array", bound=np.ndarray[Any, Any])
 
 
@@ -30,8 +36,8 @@ def frozen(array: _Array) -> _Array:
 def floats(name: str, values: ArrayLike) -> Floats:
     """A private float64 copy. Masked entries become NaN."""
     try:
-        if np.iscomplexobj(values):
-            raise TypeError("they are complex")
+        if kind := _NOT_REAL.get(np.asarray(values).dtype.kind):
+            raise TypeError(kind)
         if hasattr(values, "mask") and hasattr(values, "filled"):
             values = np.ma.filled(np.ma.asarray(values).astype(np.float64), np.nan)
         return np.array(values, dtype=np.float64, order="C")
@@ -48,7 +54,8 @@ def require(name: str, values: np.ndarray[Any, Any], good: Mask, cure: str) -> N
 
 
 def is_lifetime(values: Floats) -> Mask:
-    return (values >= 0) & ((values <= LONGEST) | (values == math.inf))
+    good: Mask = (values >= 0) & ((values <= LONGEST) | (values == math.inf))
+    return good
 
 
 def lifetimes(name: str, values: ArrayLike) -> Floats:
@@ -58,9 +65,9 @@ def lifetimes(name: str, values: ArrayLike) -> Floats:
     return array
 
 
-def regular(name: str, values: ArrayLike) -> NDArray[Any]:
+def regular(name: str, values: Any) -> NDArray[Any]:
     try:
-        return np.asarray(values)
+        return np.asarray(sorted(values) if isinstance(values, set | frozenset) else values)
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths; give a regular array") from None
 
@@ -87,9 +94,9 @@ def indices(name: str, values: ArrayLike, count: int) -> Indices:
     return array.astype(np.int32, order="C")
 
 
-def members(name: str, values: Any, count: int) -> Indices:
+def members(name: str, values: ArrayLike, count: int) -> Indices:
     """Some of `count` cameras, given as an index, indices, a set or a mask."""
-    given = regular(name, sorted(values) if isinstance(values, set | frozenset) else values)
+    given = regular(name, values)
     if given.dtype.kind == "b":
         if given.shape != (count,):
             raise ValueError(f"{name} is a mask of shape {given.shape}; give one value per camera")

@@ -146,11 +146,17 @@ def describe(network: Network) -> list[str]:
     ground = "flat" if network.resolution is None else f"on terrain at {network.resolution:g} m"
     frame = f", in {frames.describe(site.crs)}" if site.crs else ""
     sees = "none is" if not blind else "1 is" if blind == 1 else f"{blind:,} are"
-    return [
+    lines = [
         f"Site: a {kind} {size}, {ground}{frame}; entry {_entry(site)}",
         f"Cameras: {len(network.cameras):,}, with {counted(network.link_count, 'link')}; "
         f"{sees} blind" + " (seeing nothing of the site)" * bool(blind),
     ]
+    if network.resolution and (network.cameras.range < 4 * network.resolution).any():
+        lines.append(
+            f"Caution: gaps up to {network.resolution:g} m wide go unnoticed, which is much beside "
+            f"a range of {network.cameras.range.min():g} m; give a finer --resolution"
+        )
+    return lines
 
 
 def _entry(site: Site) -> str:

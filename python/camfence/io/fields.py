@@ -24,10 +24,10 @@ ALIASES = {
     "fov": "field_of_view hfov horizontal_fov horizontal_field_of_view angle_of_view view_angle "
     "viewing_angle",
     "range": "detection_distance detection_range max_range max_distance sensing_range view_range "
-    "reach radius",
+    "view_distance viewing_distance camera_range reach radius",
     "min_angle": "minimum_angle angle_min",
     "max_angle": "maximum_angle angle_max",
-    "lifetime": "life battery battery_life battery_lifetime runtime endurance",
+    "lifetime": "life battery battery_life battery_lifetime battery_remaining runtime endurance",
     "pixels": "sensor_width_px sensor_pixels image_width horizontal_pixels horizontal_resolution "
     "width_px",
     "tilt": "camera_tilt",

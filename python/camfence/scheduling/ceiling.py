@@ -9,14 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camfence import _core
-from camfence._arrays import Floats, Indices
+from camfence._arrays import LONGEST, Floats, Indices
 from camfence.coverage.layout import Layout
 from camfence.scheduling.plan import OPTIMAL_WITHIN
 
 _CUT_ROUNDS = 6
 _PROOF_WORK = 10_000_000
-_LONGEST = 1e290
-"""The longest finite lifetime that the core takes."""
 
 
 def allowed(lifetimes: Floats, weights: Floats, need: float) -> float:
@@ -65,7 +63,7 @@ class Ceiling:
 
     def batteries(self) -> Floats:
         """The lifetimes, cut down to finite ones that are still more than a schedule can use."""
-        return np.minimum(self._lifetimes, min(2 * self.horizon or 1, _LONGEST))
+        return np.minimum(self._lifetimes, min(2 * self.horizon or 1, LONGEST))
 
     def is_met(self, lifetime: float) -> bool:
         return lifetime >= self.horizon * (1 - OPTIMAL_WITHIN / 2)
@@ -80,7 +78,7 @@ class Ceiling:
         self._try_suspects(self.bottleneck if self.bound < math.inf else np.arange(count))
         sizes = np.bincount(owner)[owner]
         for cut in (self._cut, np.arange(len(owner), dtype=np.int32)):
-            tried = set()
+            tried: set[bytes] = set()
             while len(tried) < _CUT_ROUNDS and cut.tobytes() not in tried:
                 tried.add(cut.tobytes())
                 in_cut = np.bincount(owner[cut], minlength=count)[owner]

@@ -62,7 +62,7 @@ class Program:
             rows = np.flatnonzero(self._watched & can_bind)
             matrix = uses[rows]
             self.work += matrix.nnz
-            result = linprog(
+            result = linprog(  # type: ignore[call-overload]  # the stubs lack sparse input
                 -np.ones(len(columns)),
                 A_ub=matrix,
                 b_ub=lifetimes[rows],

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from camfence._arrays import Indices, Offsets
-from camfence.scheduling.plan import Packed
+from camfence.scheduling.plan import Packed, lay_out
 
 Barriers = tuple[Indices, ...]
 
@@ -52,8 +52,4 @@ class ShiftList:
 
     def packed(self) -> Packed:
         barriers = [barrier for _, shift in self for barrier in shift]
-        return (
-            np.array([duration for duration, _ in self], dtype=np.float64),
-            np.cumsum([0, *map(len, barriers)], dtype=np.int64),
-            np.concatenate([np.empty(0, dtype=np.int32), *barriers]),
-        )
+        return lay_out([duration for duration, _ in self], barriers)
