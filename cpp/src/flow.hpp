@@ -49,6 +49,7 @@ class Flow {
     Index from, to, next_in, next_out;
   };
 
+  Flow() = default;
   // No flow yet. capacity(rank) is asked of each connected camera. The graph must outlive this.
   template <class Capacity>
   Flow(const Graph& graph, Capacity&& capacity) : graph_(&graph), nodes_(graph.connected()) {
@@ -81,7 +82,7 @@ class Flow {
   // Takes from an arc, and frees the arc if that empties it.
   void take(Index a, Amount amount);
 
-  const Graph* graph_;
+  const Graph* graph_ = nullptr;
   Buffer<Node> nodes_;
   Buffer<Arc> arcs_;
   Index free_arc_ = kNone;  // a list through next_in

@@ -43,16 +43,16 @@ std::vector<Index> end_ranks(const Graph& graph) {
 void solve_one(const Graph& graph, Span<double> lifetimes, bool want_cut, Optimum& best,
                const Control& control) {
   const Scale scale = best.scale;
-  best.flow.emplace(graph, [&](Index v) { return scale.amount(lifetimes[graph.camera(v)]); });
-  best.flow->solve(control);
-  best.span = best.flow->value();
+  best.flow = Flow(graph, [&](Index v) { return scale.amount(lifetimes[graph.camera(v)]); });
+  best.flow.solve(control);
+  best.span = best.flow.value();
   const auto is_exact = [&](double lifetime) { return scale.is_exact(lifetime); };
   if (!want_cut && std::all_of(lifetimes.begin(), lifetimes.end(), is_exact) &&
       scale.amount(scale.time(best.span)) == best.span) {
     best.lifetime = scale.time(best.span);
     return;
   }
-  best.sides = best.flow->start_side(control);
+  best.sides = best.flow.start_side(control);
   best.cut = cut_of(best.sides);
   best.lifetime = cut_allows(lifetimes_of(graph, best.cut, lifetimes), 1);
 }
@@ -67,11 +67,11 @@ void solve_many(const Graph& graph, Span<double> lifetimes, int k, Optimum& best
     const std::size_t exhausted = count_exhausted(amounts, k);
     best.span = std::accumulate(amounts.begin(), amounts.begin() + exhausted, Amount{0});
     best.denominator = k - static_cast<Amount>(amounts.size() - exhausted);
-    best.flow.emplace(graph,
-                      [&](Index v) { return std::min(amount(v) * best.denominator, best.span); });
-    best.flow->solve(control);
-    if (best.flow->value() == k * best.span) break;
-    best.cut = cut_of(best.flow->start_side(control));
+    best.flow =
+        Flow(graph, [&](Index v) { return std::min(amount(v) * best.denominator, best.span); });
+    best.flow.solve(control);
+    if (best.flow.value() == k * best.span) break;
+    best.cut = cut_of(best.flow.start_side(control));
   }
   best.lifetime = cut_allows(lifetimes_of(graph, best.cut, lifetimes), k);
 }
@@ -150,15 +150,15 @@ Optimum find_optimum(const Graph& graph, Span<double> lifetimes, int k, bool wan
   double bound = std::min(at_start, at_end);
   if (bound == kEndless) {
     // Counting only endless cameras gives the barriers, or else a cut with fewer than k of them.
-    best.flow.emplace(graph,
-                      [&](Index v) { return Amount{lifetimes[graph.camera(v)] == kEndless}; });
-    best.flow->solve(control);
-    if (best.flow->value() >= k) {
+    best.flow =
+        Flow(graph, [&](Index v) { return Amount{lifetimes[graph.camera(v)] == kEndless}; });
+    best.flow.solve(control);
+    if (best.flow.value() >= k) {
       best.lifetime = kEndless;
       best.cut.clear();
       return best;
     }
-    best.cut = cut_of(best.flow->start_side(control));
+    best.cut = cut_of(best.flow.start_side(control));
     bound = allows(best.cut);
   }
 

@@ -12,7 +12,6 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
 #include <vector>
 
 #include "camfence/schedule.hpp"
@@ -47,7 +46,7 @@ struct Optimum {
   std::vector<Index> cut;  // ranks
   // Carries k * span, at most `span` through any camera. When the lifetime is endless it is k or
   // more disjoint barriers of endless cameras instead.
-  std::optional<Flow> flow;
+  Flow flow;
   Amount span = 0;
   Scale scale;
   Amount denominator = 1;

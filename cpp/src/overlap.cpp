@@ -184,7 +184,8 @@ std::vector<Index> find_links(const Site& site, const Buffer<Shape>& shapes, con
   std::atomic<std::size_t> total{0};
   parallel_for(tasks.size(), control, [&](std::size_t i) {
     found[i] = search(tasks[i]);
-    if ((total += found[i].size()) / 2 > max_links) refuse();
+    total += found[i].size();
+    if (total / 2 > max_links) refuse();
   });
   std::vector<Index> links;
   links.reserve(total);

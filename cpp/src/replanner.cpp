@@ -22,7 +22,8 @@ void check_camera(const Graph& graph, Index camera) {
 bool supply_fits(const Graph& graph, const Scale& scale, Span<double> lifetimes) {
   Amount room = kMaxAmount;
   for (const Index v : graph.start()) {
-    if ((room -= scale.amount(lifetimes[graph.camera(v)])) < 0) return false;
+    room -= scale.amount(lifetimes[graph.camera(v)]);
+    if (room < 0) return false;
   }
   return true;
 }
@@ -35,7 +36,7 @@ struct Replanner::State {
 
   // Returns false, with `best` spoilt, if it must be found afresh.
   bool mend(const std::vector<Index>& changed, Span<double> lifetimes, const Control& control) {
-    Flow& flow = *best.flow;
+    Flow& flow = best.flow;
     const Graph& graph = flow.graph();
     if (std::isinf(best.lifetime) || !supply_fits(graph, best.scale, lifetimes)) return false;
     FlowMender mender(flow, best.sides, scratch, control);
@@ -118,7 +119,7 @@ Schedule Replanner::schedule(const Control& control) {
   update(control);
   Optimum& best = state_->best;
   if (!std::isinf(best.lifetime)) {  // repairs may have left the cut further from the start
-    std::vector<std::uint8_t> sides = best.flow->start_side(control);
+    std::vector<std::uint8_t> sides = best.flow.start_side(control);
     best.cut = cut_of(sides);
     best.sides = std::move(sides);
   }

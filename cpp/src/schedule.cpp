@@ -42,7 +42,7 @@ std::vector<Index> bottleneck_of(const Graph& graph, std::vector<Index> cut, Spa
 // Scaling rounds 0.1 down visibly when 1e12 is in the same cut. A shift that has such a camera to
 // itself gets the crumb back, where each of its other cameras has a whole unit to spare.
 void restore_crumbs(const Optimum& best, Span<double> lifetimes, Roster& roster) {
-  const Flow& flow = *best.flow;
+  const Flow& flow = best.flow;
   const auto lifetime = [&](Index v) { return lifetimes[flow.graph().camera(v)]; };
   const auto coarse = [&](Index v) {
     return best.scale.time(flow.node(v).capacity) < lifetime(v) * (1 - 1e-14);
@@ -79,15 +79,15 @@ Shifts endless_shift(const Flow& flow, int k, const Control& control) {
 }  // namespace
 
 Schedule schedule_of(const Optimum& best, Span<double> lifetimes, int k, const Control& control) {
-  const Graph& graph = best.flow->graph();
+  const Graph& graph = best.flow.graph();
   Schedule result;
   result.lifetime = best.lifetime;
   if (std::isinf(best.lifetime)) {
-    result.shifts = endless_shift(*best.flow, k, control);
+    result.shifts = endless_shift(best.flow, k, control);
     return result;
   }
   result.bottleneck = bottleneck_of(graph, best.cut, lifetimes, control);
-  Roster roster = split_flow(*best.flow, best.cut, k, best.span, control);
+  Roster roster = split_flow(best.flow, best.cut, k, best.span, control);
   for (const Amount amount : roster.amounts()) {
     roster.shifts().durations.push_back(best.scale.time(amount, best.denominator));
   }
