@@ -10,13 +10,14 @@ endif()
 
 find_package(Threads REQUIRED)
 
-file(GLOB core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
 add_library(camfence_core STATIC ${core_sources})
 add_library(camfence::core ALIAS camfence_core)
 target_compile_features(camfence_core PUBLIC cxx_std_17)
 target_include_directories(
   camfence_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
                        $<INSTALL_INTERFACE:include>)
+target_include_directories(camfence_core PRIVATE cpp/src)
 target_link_libraries(camfence_core PUBLIC Threads::Threads)
 set_target_properties(camfence_core PROPERTIES EXPORT_NAME core POSITION_INDEPENDENT_CODE ON
                                                CXX_VISIBILITY_PRESET hidden)

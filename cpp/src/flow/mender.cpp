@@ -1,11 +1,11 @@
-#include "flow_mender.hpp"
+#include "mender.hpp"
 
 #include <algorithm>
 
 namespace camfence {
 
-FlowMender::FlowMender(Flow& flow, std::vector<std::uint8_t>& sides, Scratch& scratch,
-                       const Control& control)
+Mender::Mender(Flow& flow, std::vector<std::uint8_t>& sides, Scratch& scratch,
+               const Control& control)
     : flow_(flow),
       graph_(flow.graph()),
       sides_(sides),
@@ -15,7 +15,7 @@ FlowMender::FlowMender(Flow& flow, std::vector<std::uint8_t>& sides, Scratch& sc
   scratch.visits.resize(flow.size());
 }
 
-bool FlowMender::lower(Index v, Amount capacity) {
+bool Mender::lower(Index v, Amount capacity) {
   Flow::Node& node = flow_.nodes_[v];
   node.capacity = capacity;
   Amount over = node.through - capacity;
@@ -36,7 +36,7 @@ bool FlowMender::lower(Index v, Amount capacity) {
   return cancel_onward(v);
 }
 
-bool FlowMender::raise(Index v, Amount capacity) {
+bool Mender::raise(Index v, Amount capacity) {
   flow_.raise_capacity(v, capacity);
   if (sides_[v] != kIn) return true;
   if (search_forward({&v, 1}, kNone) != kNone) return false;
@@ -44,7 +44,7 @@ bool FlowMender::raise(Index v, Amount capacity) {
   return spend(0);
 }
 
-void FlowMender::begin_search() {
+void Mender::begin_search() {
   if (++scratch_.stamp == 0) {
     std::fill(scratch_.visits.begin(), scratch_.visits.end(), Scratch::Visit{});
     scratch_.stamp = 1;
@@ -53,14 +53,14 @@ void FlowMender::begin_search() {
   scratch_.ins.clear();
 }
 
-bool FlowMender::spend(std::size_t work) {
+bool Mender::spend(std::size_t work) {
   work_ += work;
   if (work_ >= next_poll_) control_.poll(), next_poll_ = work_ + (1 << 18);
   return work_ <= budget_;
 }
 
 // Breadth first over the end's side, to the out-node of `goal` or of a camera at the end.
-Index FlowMender::search_forward(Span<Index> origins, Index goal) {
+Index Mender::search_forward(Span<Index> origins, Index goal) {
   begin_search();
   const std::uint32_t stamp = scratch_.stamp;
   Index found = kNone;
@@ -93,7 +93,7 @@ Index FlowMender::search_forward(Span<Index> origins, Index goal) {
 }
 
 // Breadth first against the residual arcs of the start's side, to an out-node with excess.
-Index FlowMender::search_back(Index origin) {
+Index Mender::search_back(Index origin) {
   begin_search();
   const std::uint32_t stamp = scratch_.stamp;
   Index found = kNone;
@@ -125,7 +125,7 @@ Index FlowMender::search_back(Index origin) {
   return found;
 }
 
-void FlowMender::move_reached(bool to_start_side) {
+void Mender::move_reached(bool to_start_side) {
   const auto move = [&](Index v, Sides node) {
     sides_[v] = to_start_side ? sides_[v] | node : sides_[v] & ~node;
   };
@@ -135,14 +135,14 @@ void FlowMender::move_reached(bool to_start_side) {
 }
 
 // A step goes from one out-node, across the in-node of `via`, to another out-node.
-Amount FlowMender::room(Index from, Index via, Index to) const {
+Amount Mender::room(Index from, Index via, Index to) const {
   const Flow::Node& node = flow_.nodes_[via];
   const Amount entering = from == via ? node.through : kMaxAmount;
   if (to == via) return std::min(entering, node.capacity - node.through);
   return std::min(entering, flow_.arcs_[flow_.find(to, via)].amount);
 }
 
-void FlowMender::push(Index from, Index via, Index to, Amount amount) {
+void Mender::push(Index from, Index via, Index to, Amount amount) {
   if (to == via) {
     flow_.nodes_[via].through += amount;
   } else {
@@ -157,7 +157,7 @@ void FlowMender::push(Index from, Index via, Index to, Amount amount) {
   flow_.nodes_[to].excess += amount;
 }
 
-bool FlowMender::drain_excess(Index v) {
+bool Mender::drain_excess(Index v) {
   auto& holders = scratch_.holders;
   const auto& visits = scratch_.visits;
   const auto excess = [&](Index u) { return flow_.nodes_[u].excess; };
@@ -186,7 +186,7 @@ bool FlowMender::drain_excess(Index v) {
   return true;
 }
 
-bool FlowMender::fill_deficit(Index v) {
+bool Mender::fill_deficit(Index v) {
   const auto& visits = scratch_.visits;
   while (flow_.nodes_[v].excess < 0) {
     const Index found = search_back(v);
@@ -209,7 +209,7 @@ bool FlowMender::fill_deficit(Index v) {
 }
 
 // Follows the widest arcs to the end, or round a cycle, and takes from them what it can.
-bool FlowMender::cancel_onward(Index v) {
+bool Mender::cancel_onward(Index v) {
   auto& path = scratch_.outs;  // arcs
   while (flow_.nodes_[v].excess < 0) {
     begin_search();

@@ -15,7 +15,7 @@
 
 namespace camfence {
 
-class FlowMender {
+class Mender {
  public:
   // Working memory, which is worth keeping between repairs of one flow.
   struct Scratch {
@@ -28,8 +28,7 @@ class FlowMender {
     std::uint32_t stamp = 0;
   };
 
-  FlowMender(Flow& flow, std::vector<std::uint8_t>& sides, Scratch& scratch,
-             const Control& control);
+  Mender(Flow& flow, std::vector<std::uint8_t>& sides, Scratch& scratch, const Control& control);
 
   // Returns false, with the flow spoilt, once the repairs have cost about as much as solving.
   bool lower(Index v, Amount capacity);

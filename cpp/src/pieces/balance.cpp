@@ -10,7 +10,7 @@
 #include <random>
 #include <utility>
 
-#include "piece_checks.hpp"
+#include "checks.hpp"
 #include "router.hpp"
 
 namespace camfence {

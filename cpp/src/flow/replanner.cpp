@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include "flow_mender.hpp"
+#include "mender.hpp"
 #include "optimum.hpp"
 
 namespace camfence {
@@ -32,14 +32,14 @@ bool supply_fits(const Graph& graph, const Scale& scale, Span<double> lifetimes)
 
 struct Replanner::State {
   Optimum best;
-  FlowMender::Scratch scratch;
+  Mender::Scratch scratch;
 
   // Returns false, with `best` spoilt, if it must be found afresh.
   bool mend(const std::vector<Index>& changed, Span<double> lifetimes, const Control& control) {
     Flow& flow = best.flow;
     const Graph& graph = flow.graph();
     if (std::isinf(best.lifetime) || !supply_fits(graph, best.scale, lifetimes)) return false;
-    FlowMender mender(flow, best.sides, scratch, control);
+    Mender mender(flow, best.sides, scratch, control);
     bool is_maximum = true;
     for (const bool lowering : {true, false}) {
       for (const Index camera : changed) {

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <tuple>
 
-#include "piece_checks.hpp"
+#include "checks.hpp"
 
 namespace camfence {
 

@@ -9,7 +9,7 @@
 #include <numeric>
 #include <utility>
 
-#include "piece_checks.hpp"
+#include "checks.hpp"
 #include "router.hpp"
 
 namespace camfence {

@@ -8,7 +8,7 @@
 #include <map>
 #include <utility>
 
-#include "piece_checks.hpp"
+#include "checks.hpp"
 #include "router.hpp"
 
 namespace camfence {

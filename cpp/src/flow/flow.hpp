@@ -74,7 +74,7 @@ class Flow {
 
  private:
   friend class PushRelabel;
-  friend class FlowMender;
+  friend class Mender;
 
   // The arc between two cameras, or kNone.
   Index find(Index from, Index to) const;
