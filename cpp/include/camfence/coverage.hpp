@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "camfence/buffer.hpp"
 #include "camfence/site.hpp"
 #include "camfence/types.hpp"
 
@@ -11,10 +12,10 @@ namespace camfence {
 
 // Footprints clipped to a site. A piece is a connected part of one camera's footprint.
 struct Coverage {
-  std::vector<Index> owner;  // each piece's camera
-  std::vector<Index> links;  // pairs of pieces that meet, each pair once, of different cameras
-  std::vector<Index> start;  // pieces that touch the start
-  std::vector<Index> end;    // pieces that touch the end
+  std::vector<Index> owner;     // each piece's camera
+  detail::Buffer<Index> links;  // pairs of pieces that meet, each pair once, of different cameras
+  std::vector<Index> start;     // pieces that touch the start
+  std::vector<Index> end;       // pieces that touch the end
   // On a ring cut open: pairs (piece at the start, piece at the end) of one camera that continue
   // each other across the seam.
   std::vector<Index> twins;
@@ -29,8 +30,8 @@ struct CoverageOptions {
 // loop unseen while its camera is awake. A loop's last point joins its first.
 struct Outlines {
   std::vector<Point> points;
-  std::vector<std::int64_t> offsets{
-      0};                    // loop i is points[offsets[i]] up to points[offsets[i + 1]]
+  // Loop i is points[offsets[i]] up to points[offsets[i + 1]].
+  std::vector<std::int64_t> offsets{0};
   std::vector<Index> owner;  // each loop's camera
 };
 

@@ -14,7 +14,7 @@ class PathPeeler {
  public:
   explicit PathPeeler(Support& support)
       : support_(support),
-        next_(support.size()),
+        next_(support.size() + kAhead + 64),
         arc_(support.size()),
         trail_(support.size()),
         taken_(support.size()) {}
@@ -42,6 +42,7 @@ class PathPeeler {
 
  private:
   static constexpr Index kUnchosen = -2;  // in next_, where kNone marks a dead end
+  static constexpr Index kAhead = 512;
 
   void choose(Index u, Index a) {
     const Index end = support_.first[u + 1];
@@ -58,7 +59,11 @@ class PathPeeler {
     Index* const trail = trail_.data();
     std::size_t depth = 0;
     for (Index u = kRoot;;) {
-      for (; next[u] >= 0; u = next[u]) trail[depth++] = u;
+      for (; next[u] >= 0; u = next[u]) {
+        trail[depth++] = u;
+        // Nodes are numbered along the site, so on a narrow one the way ahead lies just beyond.
+        for (Index line = 0; line < 4; ++line) detail::prefetch(next + u + kAhead + 16 * line);
+      }
       if (u == kTip) return depth;
       if (next[u] == kUnchosen) {
         choose(u, support_.first[u]);

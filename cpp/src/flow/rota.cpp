@@ -287,7 +287,7 @@ class Rota {
   std::vector<std::uint64_t> seen_;
   std::uint64_t stamp_ = 0;
   std::vector<Step> steps_, trail_;
-  std::vector<Index> cursor_;
+  Buffer<Index> cursor_;
   Amount cursor_threshold_ = 0;
 };
 

@@ -7,10 +7,10 @@ namespace {
 
 // The nodes that the root reaches, each after all that it points to. Cycles are cancelled as the
 // search closes them.
-std::vector<Index> cancel_cycles(Support& support, const Control& control) {
+Buffer<Index> cancel_cycles(Support& support, const Control& control) {
   enum State : std::uint8_t { kNew, kOpen, kDone };
   std::vector<State> state(support.size(), kNew);
-  std::vector<Index> cursor(support.first), stack{Support::kRoot}, order;
+  Buffer<Index> cursor(support.first), stack{Support::kRoot}, order;
   order.reserve(support.size());
   for (std::size_t step = 0; !stack.empty(); ++step) {
     if (step % 16384 == 0) control.poll();
@@ -65,8 +65,8 @@ Support::Support(const Flow& flow, const Control& control) : rank{kNone, kNone},
   }
 
   // Each node keeps only as much inflow as it passes on, and sheds its narrowest arcs first.
-  const std::vector<Index> order = cancel_cycles(*this, control);
-  std::vector<Amount> need(size(), 0);
+  const Buffer<Index> order = cancel_cycles(*this, control);
+  Buffer<Amount> need(size(), 0);
   need[kRoot] = flow.value();
   std::vector<std::uint8_t> reached(size(), 0);
   for (auto u = order.rbegin(); u != order.rend(); ++u) {

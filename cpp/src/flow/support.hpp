@@ -24,9 +24,9 @@ struct Support {
 
   Index size() const { return static_cast<Index>(rank.size()); }
 
-  std::vector<Index> rank;   // each node's camera
-  std::vector<Index> first;  // node u has arcs[first[u]] up to arcs[first[u + 1]], widest first
-  std::vector<Arc> arcs;
+  Buffer<Index> rank;   // each node's camera
+  Buffer<Index> first;  // node u has arcs[first[u]] up to arcs[first[u + 1]], widest first
+  Buffer<Arc> arcs;
 };
 
 // Receives one shift: its amount, and its paths as ranks from end to start.

@@ -6,13 +6,27 @@
 
 namespace camfence {
 
-Inlay::Inlay(const Sector& sector)
+Fan::Fan(double radians)
+    : span(radians),
+      eighth{std::cos(span / 8), std::sin(span / 8)},
+      half{std::cos(span / 2), std::sin(span / 2)} {}
+
+Core core_of(const Sector& sector, const Fan& fan) {
+  const double sine = fan.span < kPi ? fan.half.y : 1;
+  const double radius =
+      std::min(sector.outer * sine / (1 + sine), (sector.outer - sector.inner) / 2);
+  const Point axis =
+      fan.half.x * sector.first + fan.half.y * Point{-sector.first.y, sector.first.x};
+  return {sector.centre + (sector.outer - radius) * axis, radius - kTouch};
+}
+
+Inlay::Inlay(const Sector& sector, const Fan& fan)
     : slack(std::numeric_limits<float>::infinity()), margin(slack), centre(sector.centre) {
   if (sector.span > 0.9 * kPi) return;
-  const double cosine = std::cos(sector.span / 8), sine = std::sin(sector.span / 8);
+  const double cosine = fan.eighth.x, sine = fan.eighth.y;
   std::array<Point, 9> rays{sector.first};
   for (int i = 0; i < 8; ++i) rays[i + 1] = cosine * rays[i] + sine * Point{-rays[i].y, rays[i].x};
-  const double near = sector.inner / dot(rays[0], rays[4]), chord = sector.outer * cosine;
+  const double near = sector.inner / fan.half.x, chord = sector.outer * cosine;
   if (near >= chord) return;
 
   const auto corner = [&](int i, Point p) {

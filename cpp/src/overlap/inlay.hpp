@@ -13,10 +13,26 @@
 
 namespace camfence {
 
+// The largest disc on a sector's axis, less a margin. Most links show in these alone.
+struct Core {
+  Point centre;
+  double radius;
+};
+
+// What the inlays of sectors with the same span have in common.
+struct Fan {
+  explicit Fan(double radians);
+
+  double span;
+  Point eighth, half;  // the cosine and sine of those parts of the span
+};
+
+Core core_of(const Sector& sector, const Fan& fan);
+
 struct Inlay {
   static constexpr int kCorners = 7, kLanes = 8;
 
-  explicit Inlay(const Sector& sector);
+  Inlay(const Sector& sector, const Fan& fan);
 
   // Relative to the centre. Side i is where dot(normal i, p) equals limit i; the last is repeated.
   std::array<float, kLanes> normal_x{}, normal_y{}, limit{};

@@ -1,15 +1,10 @@
 #include "camfence/overlap.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <deque>
-#include <stdexcept>
-#include <string>
 #include <utility>
 
-#include "clip.hpp"
-#include "inlay.hpp"
-#include "pairs.hpp"
+#include "links.hpp"
 #include "parallel.hpp"
 
 namespace camfence {
@@ -19,16 +14,6 @@ using detail::Buffer;
 
 constexpr std::size_t kChunk = 1024;  // cameras to a task
 constexpr double kSeam = 5e-4;        // metres; the ends of a ring cut open are nearer than this
-
-struct Shape {
-  Shape() {}  // NOLINT(modernize-use-equals-default): a large array is filled only once
-
-  union {
-    Sector sector;
-  };
-  const Clip* clip;  // null unless it reaches the site's boundary
-  Index first_piece, pieces;
-};
 
 // In a frame whose x is the site's longer axis, with the site's corner at the origin.
 Octagon octagon_of(const Sector& sector, const Box& bounds) {
@@ -51,43 +36,6 @@ Octagon octagon_of(const Sector& sector, const Box& bounds) {
   return octagon;
 }
 
-// Each part that two clipped footprints share has a corner: a corner of the sectors' intersection
-// that is inside the site, or the end of a run of one that is inside the other.
-template <class Found>
-bool find_clipped_witness(const Site& site, const Shape& a, const Shape& b, Found&& found) {
-  if (a.clip == nullptr || b.clip == nullptr) return find_witness(a.sector, b.sector, found);
-  const Point offset = b.sector.centre - a.sector.centre;
-  for (const Run& run : a.clip->runs) {
-    for (const Point p : {run.from, run.to}) {
-      if (b.sector.contains(p - offset) && found(p)) return true;
-    }
-  }
-  for (const Run& run : b.clip->runs) {
-    for (const Point p : {run.from + offset, run.to + offset}) {
-      if (a.sector.contains(p) && found(p)) return true;
-    }
-  }
-  return find_witness(a.sector, b.sector,
-                      [&](Point p) { return site.contains(a.sector.centre + p) && found(p); });
-}
-
-void link_broken(const Site& site, const Shape& a, const Shape& b, std::vector<Index>& links) {
-  const auto piece_at = [](const Shape& shape, Point p) {
-    const Index piece = shape.clip == nullptr ? 0 : locate(shape.sector, *shape.clip, p);
-    return piece == kNone ? kNone : shape.first_piece + piece;
-  };
-  const std::size_t begin = links.size();
-  find_clipped_witness(site, a, b, [&](Point p) {
-    const Index own = piece_at(a, p), other = piece_at(b, p + (a.sector.centre - b.sector.centre));
-    bool is_new = own != kNone && other != kNone;
-    for (std::size_t i = begin; is_new && i < links.size(); i += 2) {
-      is_new = links[i] != own || links[i + 1] != other;
-    }
-    if (is_new) links.insert(links.end(), {own, other});
-    return false;
-  });
-}
-
 void add_ends(const Shape& shape, bool ring, Coverage& coverage) {
   const auto add = [](std::vector<Index>& pieces, Index piece) {
     if (pieces.empty() || pieces.back() != piece) pieces.push_back(piece);
@@ -108,93 +56,6 @@ void add_ends(const Shape& shape, bool ring, Coverage& coverage) {
   std::sort(twins.begin(), twins.end());
   twins.erase(std::unique(twins.begin(), twins.end()), twins.end());
   for (const auto& [start, end] : twins) coverage.twins.insert(coverage.twins.end(), {start, end});
-}
-
-std::vector<Index> search_task(const Site& site, const Buffer<Shape>& shapes,
-                               const PairIndex& index, const PairIndex::Task& task) {
-  enum Kind : std::uint8_t { kInside = 0, kClipped = 1, kBroken = 2 };
-  const Span<Index> cameras = index.shapes(task);
-  std::vector<Inlay> inlays;
-  inlays.reserve(cameras.size());
-  Buffer<Index> piece(cameras.size()), scratch, unsure;
-  Buffer<Kind> kind(cameras.size());
-  for (std::size_t i = 0; i < cameras.size(); ++i) {
-    const Shape &shape = shapes[cameras[i]],
-                &ahead = shapes[cameras[std::min(i + 8, cameras.size() - 1)]];
-    detail::prefetch(&ahead);
-    detail::prefetch(&ahead.pieces);
-    inlays.emplace_back(shape.sector);
-    piece[i] = shape.first_piece;
-    kind[i] = shape.pieces > 1 ? kBroken : shape.clip != nullptr ? kClipped : kInside;
-  }
-
-  std::vector<Index> links;
-  Buffer<Index> sure;
-  Buffer<Verdict> verdicts;
-  for (std::size_t own = 0; own < task.own_count; ++own) {
-    const Span<Index> partners = index.partners(task, own, scratch);
-    if (verdicts.size() < partners.size()) {
-      verdicts.resize(scratch.size()), unsure.resize(scratch.size()),
-          sure.resize(2 * scratch.size());
-    }
-    judge(inlays[own], inlays.data(), partners, verdicts.data());
-    std::size_t sure_end = 0, unsure_end = 0;
-    for (std::size_t i = 0; i < partners.size(); ++i) {
-      // Where both are clipped they may meet outside the site, and a broken one has many pieces.
-      const Index other = partners[i];
-      const int is_link = static_cast<int>(verdicts[i] == kMeet) &
-                          static_cast<int>(kind[own] + kind[other] < kBroken);
-      sure[sure_end] = piece[own], sure[sure_end + 1] = piece[other];
-      sure_end += 2 * is_link;
-      unsure[unsure_end] = other;
-      unsure_end += static_cast<int>(verdicts[i] != kApart) - is_link;
-    }
-    links.insert(links.end(), sure.data(), sure.data() + sure_end);
-    for (std::size_t i = 0; i < unsure_end; ++i) {
-      const Shape &a = shapes[cameras[own]], &b = shapes[cameras[unsure[i]]];
-      if (a.pieces + b.pieces > 2) {
-        link_broken(site, a, b, links);
-      } else if (find_clipped_witness(site, a, b, [](Point) { return true; })) {
-        links.insert(links.end(), {a.first_piece, b.first_piece});
-      }
-    }
-  }
-  return links;
-}
-
-std::vector<Index> find_links(const Site& site, const Buffer<Shape>& shapes, const PairIndex& index,
-                              std::size_t max_links, const Control& control) {
-  const auto search = [&](const PairIndex::Task& task) {
-    return search_task(site, shapes, index, task);
-  };
-  const auto refuse = [&] {
-    throw std::length_error("the footprints meet in more than " + std::to_string(max_links) +
-                            " links; use fewer cameras or a shorter range");
-  };
-  const auto& tasks = index.tasks();
-  if (index.most_pairs() > max_links && tasks.size() > 256) {  // a sample spares the wait
-    std::atomic<std::size_t> sampled{0};
-    parallel_for(64, control, [&](std::size_t i) {
-      sampled += search(tasks[(2 * i + 1) * tasks.size() / 128]).size() / 2;
-    });
-    if (sampled / 64 * tasks.size() > max_links + max_links / 2) refuse();
-  }
-
-  std::vector<std::vector<Index>> found(tasks.size());
-  std::atomic<std::size_t> total{0};
-  parallel_for(tasks.size(), control, [&](std::size_t i) {
-    found[i] = search(tasks[i]);
-    total += found[i].size();
-    if (total / 2 > max_links) refuse();
-  });
-  std::vector<Index> links;
-  links.reserve(total);
-  for (std::vector<Index>& part : found) {
-    control.poll();
-    links.insert(links.end(), part.begin(), part.end());
-    part = std::vector<Index>();
-  }
-  return links;
 }
 
 }  // namespace

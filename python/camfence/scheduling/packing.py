@@ -9,7 +9,7 @@ import numpy as np
 
 from camfence import _core
 from camfence._arrays import Floats, Indices, Offsets
-from camfence._host import Progress
+from camfence._host import Progress, threads
 from camfence.coverage.layout import Layout
 from camfence.scheduling import columns
 from camfence.scheduling.ceiling import Ceiling
@@ -25,8 +25,9 @@ _SEARCH_WORK = 50_000_000
 
 def flow(layout: Layout, lifetimes: Floats, k: int) -> tuple[Packed, float, Indices]:
     """Give each piece its camera's lifetime. Shifts are in cameras, and the cut in pieces."""
-    (durations, offsets, used), value, cut = layout.graph.optimal(lifetimes[layout.owner], k)
-    return (durations, offsets, layout.owner[used]), value, cut
+    owner = layout.owner
+    (durations, offsets, used), value, cut = layout.graph.optimal(lifetimes.take(owner), k, threads())
+    return (durations, offsets, owner.take(used)), value, cut
 
 
 def whole_flow(layout: Layout, copies: Offsets) -> Packed:

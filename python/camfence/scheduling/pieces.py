@@ -80,4 +80,4 @@ def _is_broken(layout: Layout) -> Mask:
 
 def _stands(layout: Layout, wanted: Packed) -> bool:
     """Whether a flow's shifts are true as they are, because they use no broken camera."""
-    return not layout.ring and not _is_broken(layout)[wanted[2]].any()
+    return not layout.ring and not _is_broken(layout).take(wanted[2]).any()

@@ -1,0 +1,188 @@
+#include "links.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "inlay.hpp"
+#include "parallel.hpp"
+
+namespace camfence {
+namespace {
+
+using detail::Buffer;
+
+// Each part that two clipped footprints share has a corner: a corner of the sectors' intersection
+// that is inside the site, or the end of a run of one that is inside the other.
+template <class Found>
+bool find_clipped_witness(const Site& site, const Shape& a, const Shape& b, Found&& found) {
+  if (a.clip == nullptr || b.clip == nullptr) return find_witness(a.sector, b.sector, found);
+  const Point offset = b.sector.centre - a.sector.centre;
+  for (const Run& run : a.clip->runs) {
+    for (const Point p : {run.from, run.to}) {
+      if (b.sector.contains(p - offset) && found(p)) return true;
+    }
+  }
+  for (const Run& run : b.clip->runs) {
+    for (const Point p : {run.from + offset, run.to + offset}) {
+      if (a.sector.contains(p) && found(p)) return true;
+    }
+  }
+  return find_witness(a.sector, b.sector,
+                      [&](Point p) { return site.contains(a.sector.centre + p) && found(p); });
+}
+
+void link_broken(const Site& site, const Shape& a, const Shape& b, std::vector<Index>& links) {
+  const auto piece_at = [](const Shape& shape, Point p) {
+    const Index piece = shape.clip == nullptr ? 0 : locate(shape.sector, *shape.clip, p);
+    return piece == kNone ? kNone : shape.first_piece + piece;
+  };
+  const std::size_t begin = links.size();
+  find_clipped_witness(site, a, b, [&](Point p) {
+    const Index own = piece_at(a, p), other = piece_at(b, p + (a.sector.centre - b.sector.centre));
+    bool is_new = own != kNone && other != kNone;
+    for (std::size_t i = begin; is_new && i < links.size(); i += 2) {
+      is_new = links[i] != own || links[i + 1] != other;
+    }
+    if (is_new) links.insert(links.end(), {own, other});
+    return false;
+  });
+}
+
+// One task's pairs go through three tests, each dearer and surer than the last: cores, inlays, and
+// the true arcs. The first two sort pairs without a branch.
+class Search {
+ public:
+  Search(const Site& site, Span<Shape> shapes, const PairIndex& index, const PairIndex::Task& task)
+      : site_(site),
+        shapes_(shapes),
+        index_(index),
+        task_(task),
+        cameras_(index.shapes(task)),
+        sure_(2 * cameras_.size() + 2),
+        open_(cameras_.size()),
+        verdicts_(cameras_.size()) {
+    inlays_.reserve(cameras_.size());
+    entries_.reserve(cameras_.size());
+    Fan fan(0);
+    for (std::size_t i = 0; i < cameras_.size(); ++i) {
+      const Shape& ahead = shapes[cameras_[std::min(i + 8, cameras_.size() - 1)]];
+      detail::prefetch(&ahead);
+      detail::prefetch(&ahead.pieces);
+      const Shape& shape = shapes[cameras_[i]];
+      if (shape.sector.span != fan.span) fan = Fan(shape.sector.span);
+      inlays_.emplace_back(shape.sector, fan);
+      const int doubt = shape.pieces > 1 ? kTooMuchDoubt : static_cast<int>(shape.clip != nullptr);
+      entries_.push_back({core_of(shape.sector, fan), shape.first_piece, doubt});
+    }
+  }
+
+  std::vector<Index> links() {
+    std::vector<Index> links;
+    Buffer<Index> scratch;
+    for (std::size_t own = 0; own < task_.own_count; ++own) {
+      const Core core = entries_[own].core;
+      sure_count_ = 0;
+      Span<Index> open =
+          sift(own, index_.partners(task_, own, scratch), [&](std::size_t, const Entry& other) {
+            const Point apart = other.core.centre - core.centre;
+            const double reach = core.radius + other.core.radius;
+            return kUnsure + static_cast<int>(dot(apart, apart) < reach * reach);
+          });
+      judge(inlays_[own], inlays_.data(), open, verdicts_.data());
+      open = sift(own, open, [&](std::size_t i, const Entry&) { return verdicts_[i]; });
+      links.insert(links.end(), sure_.data(), sure_.data() + sure_count_);
+      for (const Index other : open) {
+        const Shape &a = shapes_[cameras_[own]], &b = shapes_[cameras_[other]];
+        if (a.pieces + b.pieces > 2) {
+          link_broken(site_, a, b, links);
+        } else if (find_clipped_witness(site_, a, b, [](Point) { return true; })) {
+          links.insert(links.end(), {a.first_piece, b.first_piece});
+        }
+      }
+    }
+    return links;
+  }
+
+ private:
+  // That two sectors meet proves no link if both are clipped, or if either is broken.
+  static constexpr int kTooMuchDoubt = 2;
+
+  struct Entry {
+    Core core;
+    Index piece;
+    int doubt;
+  };
+
+  // Notes the sure links, drops the pairs that are apart, and returns the rest.
+  template <class VerdictOf>
+  Span<Index> sift(std::size_t own, Span<Index> partners, VerdictOf&& verdict_of) {
+    const Entry a = entries_[own];
+    Index *sure = sure_.data() + sure_count_, *open = open_.data();
+    for (std::size_t i = 0; i < partners.size(); ++i) {
+      const Index partner = partners[i];
+      const Entry& b = entries_[partner];
+      const int verdict = verdict_of(i, b);
+      const int is_link =
+          static_cast<int>(verdict == kMeet) & static_cast<int>(a.doubt + b.doubt < kTooMuchDoubt);
+      sure[0] = a.piece, sure[1] = b.piece;
+      sure += 2 * is_link;
+      *open = partner;
+      open += static_cast<int>(verdict != kApart) - is_link;
+    }
+    sure_count_ = sure - sure_.data();
+    return {open_.data(), static_cast<std::size_t>(open - open_.data())};
+  }
+
+  const Site& site_;
+  Span<Shape> shapes_;
+  const PairIndex& index_;
+  const PairIndex::Task& task_;
+  Span<Index> cameras_;
+  std::vector<Inlay> inlays_;
+  std::vector<Entry> entries_;
+  Buffer<Index> sure_, open_;
+  Buffer<Verdict> verdicts_;
+  std::size_t sure_count_ = 0;
+};
+
+}  // namespace
+
+Buffer<Index> find_links(const Site& site, Span<Shape> shapes, const PairIndex& index,
+                         std::size_t max_links, const Control& control) {
+  const auto search = [&](const PairIndex::Task& task) {
+    return Search(site, shapes, index, task).links();
+  };
+  const auto refuse = [&] {
+    throw std::length_error("the footprints meet in more than " + std::to_string(max_links) +
+                            " links; use fewer cameras or a shorter range");
+  };
+  const auto& tasks = index.tasks();
+  if (index.most_pairs() > max_links && tasks.size() > 256) {  // a sample spares the wait
+    std::atomic<std::size_t> sampled{0};
+    parallel_for(64, control, [&](std::size_t i) {
+      sampled += search(tasks[(2 * i + 1) * tasks.size() / 128]).size() / 2;
+    });
+    if (sampled / 64 * tasks.size() > max_links + max_links / 2) refuse();
+  }
+
+  std::vector<std::vector<Index>> found(tasks.size());
+  std::atomic<std::size_t> total{0};
+  parallel_for(tasks.size(), control, [&](std::size_t i) {
+    found[i] = search(tasks[i]);
+    total += found[i].size();
+    if (total / 2 > max_links) refuse();
+  });
+  std::vector<std::size_t> first{0};
+  for (const std::vector<Index>& part : found) first.push_back(first.back() + part.size());
+  Buffer<Index> links(total);
+  parallel_for(tasks.size(), control, [&](std::size_t i) {
+    std::copy(found[i].begin(), found[i].end(), links.data() + first[i]);
+    found[i] = std::vector<Index>();
+  });
+  return links;
+}
+
+}  // namespace camfence
