@@ -41,7 +41,9 @@ class Graph {
   // Ranks below this have a way to the end; no barrier uses the others.
   Index connected() const { return connected_; }
   // The fewest links between a connected camera and one that touches the end.
-  Index depth(Index rank) const { return depth_[rank]; }
+  Index depth(Index rank) const { return rows_[rank].depth; }
+  // Readies the cache for `neighbours` and `depth`.
+  void prefetch(Index rank) const { detail::prefetch(&rows_[rank]); }
   // Ranks below this touch the end.
   Index end_count() const { return end_count_; }
   // The connected cameras that touch the start.
@@ -51,6 +53,7 @@ class Graph {
  private:
   struct Row {
     std::uint32_t first, size;
+    Index depth;
   };
 
   template <class Int>
@@ -59,7 +62,7 @@ class Graph {
   void renumber(const detail::Buffer<std::uint32_t>& first, Span<Index> end,
                 const Control& control);
 
-  detail::Buffer<Index> adjacency_, rank_, camera_, depth_;
+  detail::Buffer<Index> adjacency_, rank_, camera_;
   detail::Buffer<Row> rows_;
   std::vector<Index> start_;
   std::vector<std::uint8_t> at_start_;

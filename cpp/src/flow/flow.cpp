@@ -261,7 +261,7 @@ class PushRelabel {
 };
 
 void Flow::solve(const Control& control) {
-  arcs_.reserve(nodes_.size());
+  arcs_.reserve(2 * nodes_.size());
   PushRelabel(*this, control).run();
 }
 

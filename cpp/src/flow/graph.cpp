@@ -8,7 +8,6 @@ namespace camfence {
 namespace {
 
 using detail::Buffer;
-using detail::prefetch;
 
 constexpr std::size_t kBlock = 1 << 20;  // indices between polls
 
@@ -67,8 +66,8 @@ void Graph::build(Index count, Span<Int> edges, Span<Index> start, Span<Index> e
     control.poll();
     for (std::size_t i = block, stop = std::min(size, block + kBlock); i < stop; i += 2) {
       if (i + kAhead < size) {
-        prefetch(adjacency + cursor[pairs[i + kAhead]]);
-        prefetch(adjacency + cursor[pairs[i + kAhead + 1]]);
+        detail::prefetch(adjacency + cursor[pairs[i + kAhead]]);
+        detail::prefetch(adjacency + cursor[pairs[i + kAhead + 1]]);
       }
       const Int a = pairs[i], b = pairs[i + 1];
       adjacency[cursor[a]++] = static_cast<Index>(b);
@@ -90,14 +89,13 @@ void Graph::renumber(const Buffer<std::uint32_t>& first, Span<Index> end, const 
   const auto count = static_cast<Index>(first.size() - 2);
   rank_.assign(count, kNone);
   camera_.resize(count);
-  depth_.resize(count);
   rows_.resize(count);
   Index* const rank = rank_.data();
   Index* const camera = camera_.data();
   Index ranked = 0;
   const auto enlist = [&](Index next) {
     camera[ranked] = next;
-    rows_[ranked] = {first[next], first[next + 1] - first[next]};
+    rows_[ranked] = {first[next], first[next + 1] - first[next], 0};
     return rank[next] = ranked++;
   };
   for (const Index next : end) {
@@ -115,11 +113,11 @@ void Graph::renumber(const Buffer<std::uint32_t>& first, Span<Index> end, const 
       enlist(unranked);
     }
     if (at == level_end) ++depth, level_end = ranked;
-    depth_[at] = depth;
+    rows_[at].depth = depth;
     if (at + 6 < ranked) {
       const Row ahead = rows_[at + 6];
       for (std::uint32_t i = 0; i < std::min(ahead.size + 15, 128U); i += 16) {
-        prefetch(adjacency_.data() + ahead.first + std::min(i, ahead.size));
+        detail::prefetch(adjacency_.data() + ahead.first + std::min(i, ahead.size));
       }
     }
     Index* const row = adjacency_.data() + rows_[at].first;

@@ -1,10 +1,12 @@
 // Shifts in integer amounts, as they are peeled from a flow.
 #pragma once
 
+#include <functional>
 #include <unordered_map>
 #include <vector>
 
-#include "flow.hpp"
+#include "shortener.hpp"
+#include "support.hpp"
 
 namespace camfence {
 
@@ -12,11 +14,9 @@ class Roster {
  public:
   Roster(const Graph& graph, int k);
 
-  // Paths are ranks from end to start. They wait until there are enough to settle.
-  void add(Amount amount, const std::vector<std::vector<Index>>& paths, const Control& control);
-  // Drops the waiting paths' needless cameras, and adds each shift's amount to an earlier shift
-  // that has the same barriers. What follows speaks of settled shifts only.
-  void settle(const Control& control);
+  // Enters the shifts that `peel` hands over, less their needless cameras. A shift with the same
+  // barriers as an earlier one lengthens that. A second thread does this while `peel` goes on.
+  void fill(const std::function<void(const TakeShift&)>& peel, const Control& control);
 
   const std::vector<Amount>& amounts() const { return amounts_; }
   // How long a camera is awake.
@@ -25,16 +25,20 @@ class Roster {
   Shifts& shifts() { return shifts_; }
 
  private:
+  struct Batch {
+    std::vector<Amount> amounts;
+    std::vector<std::size_t> offsets{0};
+    std::vector<Index> cameras;
+  };
+
+  void settle(Batch& batch);
   void enter(Amount amount, std::vector<Span<Index>>& barriers);
 
-  const Graph& graph_;
+  Shortener shortener_;
   Shifts shifts_;
   std::vector<Amount> amounts_;
   Buffer<Amount> spent_;
   std::unordered_multimap<std::uint64_t, std::size_t> by_hash_;
-  std::vector<Amount> waiting_amounts_;
-  std::vector<std::size_t> waiting_offsets_{0};
-  Buffer<Index> waiting_;
 };
 
 }  // namespace camfence

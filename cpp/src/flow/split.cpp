@@ -80,7 +80,7 @@ std::optional<Flow> reroute(const Flow& flow, const Roster& roster, std::vector<
     cut = cut_of(sides);
     const auto is_enclosed = [&](Index v) { return !leads_beyond(graph, sides, v); };
     cut.erase(std::remove_if(cut.begin(), cut.end(), is_enclosed), cut.end());
-    admit_around(std::move(cut), round);
+    admit_around(std::move(cut), 1 << (round - 1));
   }
   return std::nullopt;
 }
@@ -114,23 +114,22 @@ Amount shifts_left(const Support& support, Amount span) {
 Roster split_flow(const Flow& flow, const std::vector<Index>& cut, int k, Amount span,
                   const Control& control) {
   Roster roster(flow.graph(), k);
-  const TakeShift take = [&](Amount amount, const auto& paths) {
-    roster.add(amount, paths, control);
-  };
   Support support(flow, control);
+  const auto peel_until = [&](Amount until) {
+    roster.fill([&](const TakeShift& take) { span = peel(support, k, span, until, take, control); },
+                control);
+  };
   const Amount ample = typical_capacity(flow) / 8;
   for (Amount until = std::max(ample, span / 100); span > 0; until = span / 8) {
-    span = peel(support, k, span, until, take, control);
+    peel_until(until);
     if (span == 0 || cut.empty()) break;
     if (shifts_left(support, span) <= 32 + static_cast<Amount>(cut.size())) break;
-    roster.settle(control);
     if (const std::optional<Flow> rest = reroute(flow, roster, cut, k, span, ample, control)) {
       support = Support(*rest, control);
       break;
     }
   }
-  peel(support, k, span, 0, take, control);
-  roster.settle(control);
+  peel_until(0);
   return roster;
 }
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from camfence._arrays import Floats, Mask, require
 from camfence.coverage.layout import Layout
+from camfence.scheduling.pieces import disjoint_barriers
 from camfence.scheduling.plan import Packed, lay_out
-from camfence.scheduling.problem import disjoint_barriers
 
 _Counts = NDArray[np.int64]
 

@@ -26,7 +26,9 @@ _SEARCH_WORK = 50_000_000
 def flow(layout: Layout, lifetimes: Floats, k: int) -> tuple[Packed, float, Indices]:
     """Give each piece its camera's lifetime. Shifts are in cameras, and the cut in pieces."""
     owner = layout.owner
-    (durations, offsets, used), value, cut = layout.graph.optimal(lifetimes.take(owner), k, threads())
+    (durations, offsets, used), value, cut = layout.graph.optimal(
+        lifetimes.take(owner), k, threads()
+    )
     return (durations, offsets, owner.take(used)), value, cut
 
 

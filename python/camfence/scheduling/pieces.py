@@ -1,8 +1,8 @@
-"""Scheduling on rings and with broken footprints, where a flow is only a bound.
+"""Scheduling on a layout of pieces.
 
-Everything starts from one flow in which each piece has its camera's whole lifetime. Often that is
-the answer already. Otherwise its shifts are repaired, and column generation closes what gap is
-left. Arguments and results are per camera. docs/rings-and-pieces.md has the method.
+Everything starts from one flow in which each piece has its camera's whole lifetime. On a strip with
+unbroken footprints that is the answer. Otherwise its shifts are repaired, and column generation
+closes what gap is left. Arguments and results are per camera. docs/rings-and-pieces.md has more.
 """
 
 from __future__ import annotations

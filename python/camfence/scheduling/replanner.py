@@ -16,8 +16,9 @@ from camfence._arrays import Floats, Indices, frozen
 from camfence._stored import Stored
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
+from camfence.scheduling.pieces import optimal
 from camfence.scheduling.plan import Schedule
-from camfence.scheduling.problem import optimal, problem_of
+from camfence.scheduling.problem import problem_of
 from camfence.scheduling.solve import checked_k
 
 _CRUMB = 1e-9

@@ -11,8 +11,8 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence.coverage.layout import Layout
+from camfence.scheduling.pieces import disjoint_barriers
 from camfence.scheduling.plan import Packed, lay_out
-from camfence.scheduling.problem import disjoint_barriers
 
 
 def robust(layout: Layout, lifetimes: Floats, k: int) -> Packed:

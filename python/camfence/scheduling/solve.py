@@ -11,8 +11,9 @@ from camfence._host import Progress, threads
 from camfence.coverage.graph import Graph
 from camfence.coverage.layout import Layout
 from camfence.coverage.network import Network
+from camfence.scheduling.pieces import bound, optimal
 from camfence.scheduling.plan import Packed, Schedule, lay_out
-from camfence.scheduling.problem import bound, optimal, problem_of
+from camfence.scheduling.problem import problem_of
 
 METHODS = ("optimal", "robust", "enhancing")
 
