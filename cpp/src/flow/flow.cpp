@@ -28,7 +28,10 @@ class PushRelabel {
     } else {
       label_exactly();
     }
-    const std::size_t patience = 3 * (graph_.degree_sum() + 8 * static_cast<std::size_t>(size_));
+    // Where many cameras are closed, surplus is soon stuck, and only exact labels show that
+    // quickly.
+    const std::size_t pass = graph_.degree_sum() + 8 * static_cast<std::size_t>(size_);
+    const std::size_t patience = closed > size_ / 8 ? pass / 3 : 3 * pass;
     std::size_t next_poll = 0, next_labelling = patience;
     while (highest_active_ > 0) {
       Level& level = levels_[highest_active_];
