@@ -242,7 +242,8 @@ class Rota {
     }
     const Index goal = nearest_free(origin);
     std::priority_queue<std::pair<Index, Index>> frontier;
-    while (true) {
+    for (std::size_t step = 1;; ++step) {
+      if (step % 16384 == 0) control_.poll();
       for (; at < queue_.size(); ++at) frontier.emplace(-std::abs(queue_[at] - goal), queue_[at]);
       if (frontier.empty()) return false;
       const Index u = frontier.top().second;
