@@ -1,6 +1,6 @@
-"""Visibility and speed beside GDAL's viewshed, on the two GeoTIFFs in ../shared/data.
+"""Visibility and speed beside GDAL's viewshed, on the GeoTIFFs that docs/terrain.md names.
 
-    python benchmarks/viewshed.py [--gdal-python /usr/bin/python3]
+    python benchmarks/viewshed.py --data FOLDER [--gdal-python /usr/bin/python3]
 
 GDAL's bindings belong to the system's Python (Debian: python3-gdal), so viewshed_gdal.py runs there
 and times its own calls: raster and results in memory, with no process start or file counted. Both
@@ -105,7 +105,7 @@ def compare(label, terrain, cell, cameras, views, theirs):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--gdal-python", default="/usr/bin/python3")
-    parser.add_argument("--data", type=Path, default=HERE.parents[1] / "shared" / "data")
+    parser.add_argument("--data", type=Path, required=True, help="the folder of the GeoTIFFs")
     parser.add_argument("--repeats", type=int, default=5, help="the best time counts")
     args = parser.parse_args()
     for name, reach in WORKLOADS:
