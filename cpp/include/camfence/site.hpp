@@ -22,6 +22,12 @@ inline double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
 inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
 inline double norm(Point a) { return std::sqrt(dot(a, a)); }
 
+inline double distance_to_segment(Point p, Point from, Point to) {
+  const Point way = to - from;
+  const double along = dot(way, way) > 0 ? dot(p - from, way) / dot(way, way) : 0;
+  return norm(p - from - std::clamp(along, 0.0, 1.0) * way);
+}
+
 struct Box {
   static constexpr double kFar = std::numeric_limits<double>::infinity();
   Point low{kFar, kFar}, high{-kFar, -kFar};

@@ -29,11 +29,7 @@ constexpr Index kStopBudget = 4'000'000;  // stops, summed over all sweeps but t
 constexpr Index kMostRounds = 8;
 constexpr std::size_t kFewCameras = 5000;
 
-double distance(Point p, const Edge& edge) {
-  const Point way = edge.to - edge.from;
-  const double along = dot(way, way) > 0 ? dot(p - edge.from, way) / dot(way, way) : 0;
-  return norm(p - edge.from - std::clamp(along, 0.0, 1.0) * way);
-}
+double distance(Point p, const Edge& edge) { return distance_to_segment(p, edge.from, edge.to); }
 
 // How far a wall lies from the entry, at its nearest and its farthest.
 struct Depth {

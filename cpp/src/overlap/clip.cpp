@@ -17,12 +17,7 @@ Point point_on(const Sector& sector, Curve curve, double at) {
   return (curve == kOuterArc ? sector.outer : sector.inner) * sector.direction(at);
 }
 
-double distance_to(const Run& run, Point p) {
-  const Point along = run.to - run.from;
-  const double square = dot(along, along);
-  const double share = square > 0 ? std::clamp(dot(p - run.from, along) / square, 0.0, 1.0) : 0;
-  return norm(run.from + share * along - p);
-}
+double distance_to(const Run& run, Point p) { return distance_to_segment(p, run.from, run.to); }
 
 const Clip& Clipper::clip(const Sector& sector, bool want_stretches) {
   clip_.pieces = 0;

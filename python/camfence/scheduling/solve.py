@@ -65,7 +65,7 @@ def schedule(
 
 
 def max_lifetime(graph: Network | Graph, k: int = 1) -> float:
-    """The lifetime of the optimal schedule, without the work of making its shifts."""
+    """The optimal schedule's lifetime. Only a ring or a broken footprint needs its shifts made."""
     k = checked_k(k)
     if isinstance(graph, Graph):
         return graph._graph.value(graph.lifetimes, k)
