@@ -28,10 +28,12 @@ if(NOT MSVC)
   target_compile_options(camfence_core PRIVATE -Wall -Wextra -ffp-contract=off -fno-math-errno)
 endif()
 
-# A unity build, which the checks use for speed, compiles each folder as one file.
-if(CMAKE_UNITY_BUILD)
-  set_target_properties(camfence_core PROPERTIES UNITY_BUILD_MODE GROUP)
-  foreach(source ${core_sources})
+# Most of a compiler's time goes on the standard and pybind11 headers, so each folder is compiled as
+# one file, and its private names must differ. A file with a line that begins "// Compiled alone"
+# is left out.
+function(compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source ${ARGN})
     get_filename_component(folder ${source} DIRECTORY)
     get_filename_component(folder ${folder} NAME)
     file(STRINGS ${source} alone REGEX "^// Compiled alone")
@@ -39,13 +41,15 @@ if(CMAKE_UNITY_BUILD)
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
     endif()
   endforeach()
-endif()
+endfunction()
+compile_by_folder(camfence_core ${core_sources})
 
 if(CAMFENCE_PYTHON)
   set(PYBIND11_FINDPYTHON ON)
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  compile_by_folder(_core ${binding_sources})
   target_link_libraries(_core PRIVATE camfence::core)
   target_include_directories(_core PRIVATE cpp/src)
   install(TARGETS _core DESTINATION camfence COMPONENT python)
