@@ -25,7 +25,8 @@ set_target_properties(camfence_core PROPERTIES EXPORT_NAME core POSITION_INDEPEN
                                                CXX_VISIBILITY_PRESET hidden)
 if(NOT MSVC)
   # Fused multiply-add would make geometry differ from one processor to the next.
-  target_compile_options(camfence_core PRIVATE -Wall -Wextra -ffp-contract=off -fno-math-errno)
+  target_compile_options(camfence_core PRIVATE -Wall -Wextra -fno-math-errno)
+  target_compile_options(camfence_core PUBLIC $<BUILD_INTERFACE:-ffp-contract=off>)
 endif()
 
 # Most of a compiler's time goes on the standard and pybind11 headers, so each folder is compiled as

@@ -4,14 +4,16 @@ import os
 import re
 import subprocess
 import sys
+import threading
 import tomllib
 import warnings
 from pathlib import Path
 
+import loky
 import pytest
 
 from camfence import _host
-from camfence._cgroups import cpu_quota
+from camfence._warnings import ignoring
 
 WITHOUT_EXTRAS = """
 import pydoc, sys
@@ -45,56 +47,40 @@ def test_each_cure_names_the_packages_of_its_extra():
             _host.need("camfence_absent", extra, "this")
 
 
-def v1(quota):
-    return {"cpu.cfs_quota_us": f"{quota}\n", "cpu.cfs_period_us": "100000\n"}
-
-
-def v2(quota):
-    return {"cpu.max": f"{quota} 100000\n"}
-
-
-V1, V2 = "cgroup cgroup rw,cpu,cpuacct", "cgroup2 cgroup2 rw"
-QUOTAS = {
-    "v2": ("0::/", V2, "/", {"": v2(200000)}, 2),
-    "rounded up": ("0::/", V2, "/", {"": v2(50000)}, 1),
-    "v2 unlimited": ("0::/", V2, "/", {"": v2("max")}, None),
-    "tighter parent": ("0::/a/b", V2, "/", {"a": v2(250000), "a/b": v2(800000)}, 3),
-    "tighter child": ("0::/a/b", V2, "/", {"a": v2(800000), "a/b": v2(100000)}, 1),
-    "v1 nested": ("4:cpu,cpuacct:/a/b\n3:cpuset:/", V1, "/", {"a": v1(300000), "a/b": v1(-1)}, 3),
-    "v1 in a container": ("4:cpu,cpuacct:/box/a", V1, "/box", {"a": v1(200000)}, 2),
-    "group outside the mount": ("0::/../a", V2, "/", {"": v2(400000)}, 4),
-    "v1 unlimited": ("4:cpu,cpuacct:/", V1, "/", {"": v1(-1)}, None),
-    "garbled quota": ("0::/", V2, "/", {"": {"cpu.max": ""}}, None),
-    "garbled group": ("what", V2, "/", {"": v2(100000)}, None),
-}
-
-
-@pytest.mark.skipif(os.name != "posix", reason="control groups have POSIX paths")
-@pytest.mark.parametrize("case", QUOTAS)
-def test_cpu_quota(tmp_path, case):
-    groups, system, root, folders, expected = QUOTAS[case]
-    top = tmp_path / "control groups"
-    for folder, files in folders.items():
-        (top / folder).mkdir(parents=True, exist_ok=True)
-        for name, text in files.items():
-            (top / folder / name).write_text(text)
-    point = str(top).replace(" ", r"\040")
-    (tmp_path / "cgroup").write_text(f"{groups}\n")
-    (tmp_path / "mountinfo").write_text(f"30 20 0:26 {root} {point} rw shared:4 - {system}\n")
-    assert cpu_quota(str(tmp_path)) == expected
-
-
-def test_no_control_groups(tmp_path):
-    assert cpu_quota(str(tmp_path)) is None
-
-
-@pytest.mark.parametrize(("quota", "expected"), [(3, 3), (100, 64), (None, 64)])
-def test_threads_respect_the_quota(monkeypatch, quota, expected):
+def test_threads_respect_the_quota(monkeypatch):
     monkeypatch.delenv("CAMFENCE_THREADS", raising=False)
     monkeypatch.setattr(_host, "_cap", None)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    monkeypatch.setattr(_host, "cpu_quota", lambda: quota)
-    assert _host.threads() == expected
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(6400), raising=False)
+    monkeypatch.setattr(loky, "cpu_count", lambda: 3)
+    assert _host.threads() == 3
+
+
+def test_a_reader_silences_its_own_thread_alone():
+    before, inside, leave = list(warnings.filters), threading.Barrier(2), threading.Event()
+
+    def read():
+        with ignoring():
+            inside.wait()
+            leave.wait()
+            warnings.warn("about styles", stacklevel=1)
+
+    reader = threading.Thread(target=read)
+    with ignoring(FutureWarning):  # it ends before the other, which began later
+        reader.start()
+        inside.wait()
+        warnings.warn("an old spelling", FutureWarning, stacklevel=1)
+    try:
+        with pytest.raises(UserWarning):
+            warnings.warn("the host's own", stacklevel=1)
+    finally:
+        leave.set()
+        reader.join()
+    assert warnings.filters == before
+
+
+def test_no_source_swaps_the_warning_filters():
+    sources = Path(_host.__file__).parent.rglob("*.py")
+    assert not [path for path in sources if "catch_warnings(" in path.read_text(encoding="utf-8")]
 
 
 def test_deprecations_are_errors_only_where_we_are_the_caller():

@@ -57,6 +57,7 @@ def objects():
         "report": cf.verify(network, leaking),
         "breach": cf.verify(network, leaking).breach,
         "live": live,
+        "failed": cf.verify(network, cf.Schedule.from_shifts([(4, [[0]])])),
         "real ground": cf.Network(
             cf.Strip.rectangle(40, 10),
             cf.Cameras(x=20, y=5, height=1.6, fov=360, range=25, position_error=1, heading_error=2),
@@ -94,6 +95,11 @@ def check(kept, version=_stored.FORMAT_VERSION):
     assert kept["live"].lifetimes.sum() == 8
     assert str(kept["error"]) == "none"
     assert (plan.standby, plan.handover, plan.resumptions, plan.wake_ups) == (0, 0, (), 2)
+    assert kept["report"].findings == kept["report"].cautions == ()
+    assert cf.max_lifetime(kept["on terrain"].replace(lifetime=4, range=140)) == 8
+    if version > 2:
+        (finding,) = kept["failed"].findings
+        assert (finding.kind, finding.shift, finding.cameras) == ("battery", 0, (0,))
     if version > 1:
         resumed = kept["resumed"]
         assert (resumed.standby, resumed.handover, next(resumed.events()).time) == (0.25, 1, -1)
@@ -115,6 +121,15 @@ def test_round_trip(how):
 @pytest.mark.parametrize("version", range(1, _stored.FORMAT_VERSION + 1))
 def test_fixture(version):
     check(pickle.loads((FIXTURES / f"objects_v{version}.pickle").read_bytes()), version)
+
+
+def test_a_report_of_format_2_keeps_its_problems():
+    report = pickle.loads((FIXTURES / "report_v2.pickle").read_bytes())
+    assert not report.ok
+    assert report.problems == (
+        "camera 0 runs out in shift 0: it is awake for 4, but its lifetime is 3",
+    )
+    assert report.findings == (cf.Finding("other", report.problems[0]),)
 
 
 def test_a_copied_graph_breaks_ties_as_the_original_does():

@@ -9,13 +9,18 @@ import camfence as cf
 import public_surface
 
 ROOT = Path(__file__).parents[1]
-RELEASE = json.loads((ROOT / "tests/fixtures/public_0_1_0.json").read_text())
+RELEASES = sorted((ROOT / "tests/fixtures").glob("public_*.json"))
 
 
-def test_released_names_keep_their_parameters_and_defaults():
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
+def release(request):
+    return json.loads(request.param.read_text())
+
+
+def test_released_names_keep_their_parameters_and_defaults(release):
     today = public_surface.names()
-    assert RELEASE["names"].keys() <= today.keys()
-    for name, released in RELEASE["names"].items():
+    assert release["names"].keys() <= today.keys()
+    for name, released in release["names"].items():
         positional = [p for p in released if not p.startswith("*")]
         assert today[name][: len(positional)] == positional, name
         before, after = ({p.lstrip("*") for p in listed} for listed in (released, today[name]))
@@ -23,9 +28,9 @@ def test_released_names_keep_their_parameters_and_defaults():
         assert all("=" in p or f"**{p}" in today[name] for p in after - before), name
 
 
-def test_released_flags_remain():
+def test_released_flags_remain(release):
     today = public_surface.flags()
-    for command, released in RELEASE["flags"].items():
+    for command, released in release["flags"].items():
         assert set(released) <= set(today[command]), command
 
 
@@ -39,6 +44,6 @@ def test_returned_types_are_public():
     assert type(report.breach.legs[0]) is cf.Leg
 
 
-@pytest.mark.parametrize("name", ["Report", "Breach", "Leg"])
+@pytest.mark.parametrize("name", ["Report", "Finding", "Breach", "Leg"])
 def test_returned_types_are_documented(name):
     assert f"`{name}`" in (ROOT / "docs/api.md").read_text(encoding="utf-8")

@@ -5,13 +5,14 @@
 namespace camfence::bindings {
 namespace {
 
-py::tuple sweep(const Outlines& outlines, const Outlines& solids, const Array<double>& boundary,
-                const Array<double>& gates, bool entry_on_left, const Array<double>& lifetimes,
-                double upper_bound, const Array<Index>& bottleneck, int k, double standby,
-                double handover, const Array<double>& past_durations,
-                const Array<std::int64_t>& past_offsets, const Array<Index>& past_cameras,
-                const py::object& progress, int threads) {
-  const Site site = to_site(boundary);
+// The site as the sweep reads it.
+struct SweptSite {
+  Site entry;
+  Passage passage;
+};
+
+SweptSite make_swept_site(const Array<double>& entry, const Array<double>& gates,
+                          bool entry_on_left, const Outlines& solids) {
   const auto points = gates.unchecked<3>();
   Passage passage{std::vector<Gate>(points.shape(0)), entry_on_left, solids};
   for (py::ssize_t gate = 0; gate < points.shape(0); ++gate) {
@@ -19,7 +20,16 @@ py::tuple sweep(const Outlines& outlines, const Outlines& solids, const Array<do
       passage.gates[gate].push_back({points(gate, i, 0), points(gate, i, 1)});
     }
   }
-  const Bound bound{upper_bound, {view(bottleneck).begin(), view(bottleneck).end()}};
+  return {to_site(entry), std::move(passage)};
+}
+
+Duty make_duty(Shifts past, double upper_bound, const Array<Index>& bottleneck) {
+  return {std::move(past), {upper_bound, to_vector(bottleneck)}};
+}
+
+// The ledger belongs to one call of the scheduler, so no second thread can change it meanwhile.
+py::tuple sweep(const Outlines& outlines, const SweptSite& site, const Ledger& ledger,
+                const Duty& duty, const py::object& progress, int threads) {
   std::function<void(double)> report;
   if (!progress.is_none()) {
     report = [&progress](double share) {
@@ -27,21 +37,22 @@ py::tuple sweep(const Outlines& outlines, const Outlines& solids, const Array<do
       progress(share);
     };
   }
-  Duty duty{k, standby, handover};
-  duty.past.durations.assign(view(past_durations).begin(), view(past_durations).end());
-  duty.past.offsets.assign(view(past_offsets).begin(), view(past_offsets).end());
-  duty.past.cameras.assign(view(past_cameras).begin(), view(past_cameras).end());
-  if (duty.past.size() > 0) {
-    duty.past.k = static_cast<int>((duty.past.offsets.size() - 1) / duty.past.size());
-  }
   BreachFreePlan plan = released(threads, [&](const Control& control) {
-    return breach_free_plan(outlines, site, passage, view(lifetimes), bound, duty, control, report);
+    return breach_free_plan(outlines, site.entry, site.passage, ledger, duty, control, report);
   });
-  return py::make_tuple(to_tuple(std::move(plan.shifts)), plan.held_from);
+  return py::make_tuple(std::move(plan.shifts), plan.held_from);
 }
 
 }  // namespace
 
-void bind_breach_free(py::module_& module) { module.def("breach_free_shifts", &sweep); }
+void bind_breach_free(py::module_& module) {
+  py::class_<SweptSite>(module, "SweptSite")
+      .def(py::init(&make_swept_site), py::kw_only(), py::arg("entry"), py::arg("gates"),
+           py::arg("entry_on_left"), py::arg("solids"));
+  py::class_<Duty>(module, "Duty")
+      .def(py::init(&make_duty), py::kw_only(), py::arg("past"), py::arg("upper_bound"),
+           py::arg("bottleneck"));
+  module.def("breach_free_plan", &sweep);
+}
 
 }  // namespace camfence::bindings

@@ -1,6 +1,7 @@
 // Conversions between NumPy arrays and the core's types, and the GIL.
 #pragma once
 
+#include <pybind11/gil_safe_call_once.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
@@ -57,13 +58,50 @@ py::array_t<T> to_array(std::vector<T, Allocator>&& values) {
   return read_only(py::array_t<T>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner));
 }
 
-inline py::tuple to_tuple(Shifts&& shifts) {
-  return py::make_tuple(to_array(std::move(shifts.durations)), to_array(std::move(shifts.offsets)),
-                        to_array(std::move(shifts.cameras)));
+template <class T>
+std::vector<T> to_vector(const Array<T>& array) {
+  return {view(array).begin(), view(array).end()};
 }
 
+}  // namespace camfence::bindings
+
+// The core's Shifts are camfence.model.shifts.Shifts in Python. They are copied on the way in, and
+// hand their memory over on the way out.
+template <>
+struct pybind11::detail::type_caster<camfence::Shifts> {
+  PYBIND11_TYPE_CASTER(camfence::Shifts, const_name("Shifts"));
+
+  bool load(handle given, bool /*convert*/) {
+    using namespace camfence::bindings;
+    if (!isinstance(given, python_type())) return false;
+    value.k = given.attr("k").cast<int>();
+    value.durations = to_vector(given.attr("durations").cast<Array<double>>());
+    value.offsets = to_vector(given.attr("offsets").cast<Array<std::int64_t>>());
+    value.cameras = to_vector(given.attr("cameras").cast<Array<camfence::Index>>());
+    return true;
+  }
+
+  static handle cast(camfence::Shifts shifts, return_value_policy /*policy*/, handle /*parent*/) {
+    using camfence::bindings::to_array;
+    return python_type()(to_array(std::move(shifts.durations)), to_array(std::move(shifts.offsets)),
+                         to_array(std::move(shifts.cameras)), shifts.k)
+        .release();
+  }
+
+ private:
+  static const object& python_type() {
+    PYBIND11_CONSTINIT static gil_safe_call_once_and_store<object> stored;
+    const auto find = [] {
+      return object(module_::import("camfence.model.shifts").attr("Shifts"));
+    };
+    return stored.call_once_and_store_result(find).get_stored();
+  }
+};
+
+namespace camfence::bindings {
+
 inline py::tuple to_tuple(Schedule&& schedule) {
-  return py::make_tuple(to_tuple(std::move(schedule.shifts)), schedule.lifetime,
+  return py::make_tuple(std::move(schedule.shifts), schedule.lifetime,
                         to_array(std::move(schedule.bottleneck)));
 }
 

@@ -93,9 +93,9 @@ void bind_graph(py::module_& module) {
           },
           py::arg(), py::arg(), py::arg() = 1)
       .def("disjoint", [](const Graph& graph, const Array<std::int64_t>& copies) {
-        return to_tuple(released(1, [&](const Control& control) {
+        return released(1, [&](const Control& control) {
           return disjoint_barriers(graph, view(copies), control);
-        }));
+        });
       });
 }
 

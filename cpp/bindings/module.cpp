@@ -4,6 +4,7 @@ namespace camfence::bindings {
 void bind_graph(pybind11::module_& module);
 void bind_pieces(pybind11::module_& module);
 void bind_replanner(pybind11::module_& module);
+void bind_ledger(pybind11::module_& module);
 void bind_power(pybind11::module_& module);
 void bind_coverage(pybind11::module_& module);
 void bind_visibility(pybind11::module_& module);
@@ -20,6 +21,7 @@ PYBIND11_MODULE(_core, module) {
   bind_graph(module);
   bind_pieces(module);
   bind_replanner(module);
+  bind_ledger(module);
   bind_power(module);
   bind_coverage(module);
   bind_visibility(module);

@@ -1,7 +1,5 @@
 #include "camfence/pieces.hpp"
 
-#include <tuple>
-
 #include "convert.hpp"
 
 namespace camfence::bindings {
@@ -22,11 +20,11 @@ py::object find_blockers(const Pieces& pieces, const Array<Index>& suspects) {
   return to_array(std::move(*found));
 }
 
-py::tuple find_cheap_shift(const Pieces& pieces, const Array<double>& costs, int k,
-                           std::int64_t work) {
-  return to_tuple(released(1, [&](const Control& control) {
+Shifts find_cheap_shift(const Pieces& pieces, const Array<double>& costs, int k,
+                        std::int64_t work) {
+  return released(1, [&](const Control& control) {
     return cheap_shift(pieces, view(costs), k, work, control);
-  }));
+  });
 }
 
 py::tuple find_least_cost(const Pieces& pieces, const Array<double>& costs,
@@ -37,19 +35,8 @@ py::tuple find_least_cost(const Pieces& pieces, const Array<double>& costs,
   return py::make_tuple(least.cost, to_array(std::move(least.barrier)));
 }
 
-using Packed = std::tuple<Array<double>, Array<std::int64_t>, Array<Index>>;
-
-Shifts to_shifts(const Packed& packed, int k) {
-  const auto copy = [](const auto& array) {
-    return std::vector(view(array).begin(), view(array).end());
-  };
-  const auto& [durations, offsets, cameras] = packed;
-  return {k, copy(durations), copy(offsets), copy(cameras)};
-}
-
-py::tuple repair_shifts(const Pieces& pieces, const Packed& packed, int k,
-                        const Array<double>& lifetimes, const py::object& report) {
-  const Shifts wanted = to_shifts(packed, k);
+py::tuple repair_shifts(const Pieces& pieces, const Shifts& wanted, const Array<double>& lifetimes,
+                        const py::object& report) {
   OnShift on_shift;
   if (!report.is_none()) {
     on_shift = [&](std::size_t done) {
@@ -60,25 +47,22 @@ py::tuple repair_shifts(const Pieces& pieces, const Packed& packed, int k,
   Repaired repaired = released(1, [&](const Control& control) {
     return repair(pieces, wanted, view(lifetimes), on_shift, control);
   });
-  return py::make_tuple(to_tuple(std::move(repaired.shifts)), to_array(std::move(repaired.left)));
+  return py::make_tuple(std::move(repaired.shifts), to_array(std::move(repaired.left)));
 }
 
-py::tuple find_more_barriers(const Pieces& pieces, const Packed& packed,
-                             const Array<std::int64_t>& copies, std::int64_t goal,
-                             std::int64_t work) {
-  const Shifts shifts = to_shifts(packed, 1);
-  return to_tuple(released(1, [&](const Control& control) {
+Shifts find_more_barriers(const Pieces& pieces, const Shifts& shifts,
+                          const Array<std::int64_t>& copies, std::int64_t goal, std::int64_t work) {
+  return released(1, [&](const Control& control) {
     return more_barriers(pieces, shifts, view(copies), goal, work, control);
-  }));
+  });
 }
 
-py::tuple balance_shifts(const Pieces& pieces, const Packed& packed, int k,
-                         const Array<double>& lifetimes, const Array<double>& bases, int searches) {
-  const Shifts shifts = to_shifts(packed, k);
+py::tuple balance_shifts(const Pieces& pieces, const Shifts& shifts, const Array<double>& lifetimes,
+                         const Array<double>& bases, int searches) {
   Balanced balanced = released(1, [&](const Control& control) {
     return balance(pieces, shifts, view(lifetimes), view(bases), searches, control);
   });
-  return py::make_tuple(to_tuple(std::move(balanced.shifts)), to_array(std::move(balanced.prices)));
+  return py::make_tuple(std::move(balanced.shifts), to_array(std::move(balanced.prices)));
 }
 
 }  // namespace

@@ -68,7 +68,7 @@ class Intruder {
   std::vector<char> reached_;
 };
 
-BreachFreePlan plan(const Problem& problem, const Bound& bound, const Duty& duty, int threads) {
+BreachFreePlan plan(const Problem& problem, const Duty& duty, int threads) {
   Outlines outlines;
   for (const Cells cells : problem.footprints) {
     const double x0 = cells.x0, y0 = cells.y0, x1 = cells.x1, y1 = cells.y1;
@@ -82,7 +82,7 @@ BreachFreePlan plan(const Problem& problem, const Bound& bound, const Duty& duty
   const Site site =
       problem.ring ? square_ring(0, kSize, kBand, middle) : rectangle({0, 0}, {kSize, kSize});
   double done = 0;
-  return breach_free_plan(outlines, site, problem.ring ? ring : strip, problem.lifetimes, bound,
+  return breach_free_plan(outlines, site, problem.ring ? ring : strip, Ledger(problem.lifetimes),
                           duty, {threads, {}}, [&](double share) {
                             CHECK(share > done && share <= 1);
                             done = share;
@@ -90,7 +90,7 @@ BreachFreePlan plan(const Problem& problem, const Bound& bound, const Duty& duty
 }
 
 Shifts plan(const Problem& problem, const Bound& bound, int threads = 1) {
-  return plan(problem, bound, {}, threads).shifts;
+  return plan(problem, Duty{{}, bound}, threads).shifts;
 }
 
 Problem draw_problem(Random& random, bool ring) {
@@ -164,31 +164,25 @@ void test_nested_barriers(Random& random, bool ring) {
   CHECK(std::accumulate(shifts.durations.begin(), shifts.durations.end(), 0.0) == best);
 }
 
-std::vector<Index> awake_in(const Shifts& shifts, std::size_t shift) {
-  return {shifts.cameras.begin() + shifts.offsets[shift * shifts.k],
-          shifts.cameras.begin() + shifts.offsets[(shift + 1) * shifts.k]};
-}
-
 // Cuts a plan short, fails some cameras, and plans on. Returns whether there was more to plan.
 bool test_resuming(Random& random, bool ring, int k) {
   Problem problem = draw_problem(random, ring);
   for (double& lifetime : problem.lifetimes) lifetime = std::min(lifetime, 9.0);
-  const Bound bound{30, {}};
-  Duty duty{k};
-  duty.past = plan(problem, bound, duty, 1).shifts;
+  Duty duty{{k}, {30, {}}};
+  duty.past = plan(problem, duty, 1).shifts;
   Shifts& past = duty.past;
   past.durations.resize((past.size() + 1) / 2);
   past.offsets.resize(past.size() * k + 1);
   past.cameras.resize(past.offsets.back());
   for (double& lifetime : problem.lifetimes) lifetime = random.below(8) == 0 ? 0 : lifetime;
-  const BreachFreePlan next = plan(problem, bound, duty, 1);
+  const BreachFreePlan next = plan(problem, duty, 1);
   CHECK(next.held_from == 0 && next.shifts.k == k);
 
   Intruder intruder(problem);
-  for (std::size_t i = 0; i < past.size(); ++i) CHECK(!intruder.crosses(awake_in(past, i)));
+  for (std::size_t i = 0; i < past.size(); ++i) CHECK(!intruder.crosses(past.members(i)));
   for (std::size_t i = 0; i < next.shifts.size(); ++i) {
     for (int j = 0; j < k; ++j) CHECK(!Intruder(intruder).crosses(next.shifts.barrier(i, j)));
-    std::vector<Index> awake = awake_in(next.shifts, i);
+    std::vector<Index> awake(next.shifts.members(i).begin(), next.shifts.members(i).end());
     CHECK(!intruder.crosses(awake));
     std::sort(awake.begin(), awake.end());
     CHECK(std::adjacent_find(awake.begin(), awake.end()) == awake.end());

@@ -117,7 +117,8 @@ void test_site(Random& random) {
   const Outlines outlines = trace_outlines(site, footprints, 0.1);
   const Passage passage{{{{0, 20.1}, {0, -0.1}}, {{200, 20.1}, {200, -0.1}}}};
   test_call(random, [&](const Control& control) {
-    return breach_free_shifts(outlines, site, passage, lifetimes, {2, {}}, control).cameras;
+    return breach_free_plan(outlines, site, passage, Ledger(lifetimes), {{}, {2, {}}}, control)
+        .shifts.cameras;
   });
 
   const Coverage found = find_overlaps(site, footprints);

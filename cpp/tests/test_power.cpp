@@ -35,7 +35,7 @@ int main() {
       guide = steady_paths(guide, lifetimes, {}, flow);
       CHECK(total(guide) == flow);
     }
-    Timeline timeline(lifetimes, {}, standby, handover, k);
+    Timeline timeline(Ledger(lifetimes, {standby, handover}), k);
     timeline.follow(guide, 1e9, graph, owner);
 
     const Shifts& shifts = timeline.shifts();

@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from camfence.scheduling.auxiliary import auxiliary_graph
     from camfence.scheduling.replanner import Replanner
     from camfence.verification.breach import Breach, Leg
+    from camfence.verification.findings import Finding
     from camfence.verification.report import Report, verify
 
 __version__ = "0.1.0"  # pyproject.toml and CMakeLists.txt read this line
@@ -52,6 +53,7 @@ __all__ = [
     "Cameras",
     "CannotPlaceError",
     "Event",
+    "Finding",
     "Graph",
     "Leg",
     "Network",
@@ -100,6 +102,7 @@ _LAZY: dict[str, str] = {
     "Aiming": "planning.aiming.result",
     "Breach": "verification.breach",
     "CannotPlaceError": "planning.placing.problem",
+    "Finding": "verification.findings",
     "Leg": "verification.breach",
     "Placement": "planning.placing.result",
     "Replanner": "scheduling.replanner",

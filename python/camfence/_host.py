@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import os
 from collections.abc import Callable
 from types import ModuleType
 
 from camfence._arrays import whole
-from camfence._cgroups import cpu_quota
 
 Progress = Callable[[str, int, int], None]
 """Called with the name of a stage, the steps done and the steps in all."""
@@ -41,10 +41,17 @@ def set_threads(count: int | None) -> None:
 
 
 def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        count = len(os.sched_getaffinity(0))
-        return min(count, cpu_quota() or count)
-    return os.cpu_count() or 1
+    return _cores_within(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 0)
+
+
+@functools.cache
+def _cores_within(affinity: int) -> int:
+    """Reading a container's quota takes files, so it is done once for each size of the mask."""
+    if affinity == 1:
+        return 1
+    import loky
+
+    return int(loky.cpu_count())
 
 
 def threads() -> int:

@@ -123,6 +123,10 @@ EMPTY_WITHIN = 1e-9
 TIME_ROUNDING = 1e-12
 """Beside a schedule's lifetime, a time this small is the error of some thousand roundings."""
 
+SAME_TIME = TIME_ROUNDING / 4
+"""Two moments this near, relatively, are one. The rest of the verifier's allowance is left to the
+methods. The core's `kSameTime` is the same."""
+
 SUM_ROUNDING = 1e-13
 """Short sums that are equal on paper differ by less than this, whichever way they were rounded."""
 

@@ -13,7 +13,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camfence.scheduling.plan import Schedule, pack
+from camfence.model.shifts import Shifts
+from camfence.scheduling.plan import Schedule
 
 
 def max_lifetime(edges: ArrayLike, start: ArrayLike, end: ArrayLike, lifetimes: ArrayLike) -> float:
@@ -32,11 +33,9 @@ def schedule(edges: ArrayLike, start: ArrayLike, end: ArrayLike, lifetimes: Arra
     else:
         bottleneck = flow.bottleneck()
         shifts = {barrier: amount / flow.unit for barrier, amount in flow.barriers().items()}
-    packed, _ = pack((duration, [barrier]) for barrier, duration in shifts.items())
+    found = Shifts.checked((duration, [barrier]) for barrier, duration in shifts.items())
     cut = np.array(bottleneck, dtype=np.int32)
-    return Schedule._from_packed(
-        packed, method="optimal", upper_bound=flow.lifetime, bottleneck=cut
-    )
+    return Schedule._of(found, method="optimal", upper_bound=flow.lifetime, bottleneck=cut)
 
 
 class _Flow:

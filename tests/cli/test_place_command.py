@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from camfence.io.cameras.layout import Layout
+from camfence._messages import near
 from camfence.planning.placing.problem import CannotPlaceError
 
 NEW = "--new height=3,fov=90,range=20,lifetime=5"
@@ -132,8 +133,8 @@ def test_what_cannot_be_done_saves_no_cameras(run):
 
 
 def test_a_gap_is_placed_on_the_map(run, monkeypatch):
-    def refuse(*_, **__):
-        error = CannotPlaceError("open near (0.0, 0.0): add spots")
+    def refuse(network, *_, **__):
+        error = CannotPlaceError(f"open {near(network.site, 0, 0)}: add spots")
         error.place = (0.0, 0.0)
         raise error
 

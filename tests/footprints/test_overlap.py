@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import camfence as cf
-from camfence.coverage import network as network_module
+from camfence.coverage import coverage
 from camfence.footprints.sectors import radii
 
 UTM = np.array([612_345.678, 5_234_567.891])
@@ -184,7 +184,7 @@ def test_radii_follow_the_rule_for_every_sign_of_angle():
 
 @pytest.mark.slow
 def test_too_many_links_are_refused(monkeypatch):
-    monkeypatch.setattr(network_module, "MAX_LINKS", 1000)
+    monkeypatch.setattr(coverage, "MAX_LINKS", 1000)
     for count in (100, 20_000):
         cameras = cf.Cameras(x=np.full(count, 5), y=5, height=4, fov=360)
         with pytest.raises(ValueError, match="more than 1000 links"):

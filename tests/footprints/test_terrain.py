@@ -228,6 +228,6 @@ def test_the_link_limit_is_honoured():
     cameras = cf.Cameras(x=np.full(10, 20), y=5, height=6, fov=360)
     footprints = cf.Network(STRIPS[0], cameras, terrain=level(), resolution=1)._footprints
     edges = cut_open(STRIPS[0], cameras)
-    assert footprints.coverage(edges, ring=False, max_links=45).links.size == 90
+    assert footprints.overlaps(edges, ring=False, max_links=45).links.size == 90
     with pytest.raises(ValueError, match="more than 44 links; use fewer cameras"):
-        footprints.coverage(edges, ring=False, max_links=44)
+        footprints.overlaps(edges, ring=False, max_links=44)

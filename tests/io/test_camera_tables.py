@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import camfence as cf
-from camfence.io.messages import Assumption
+from camfence._messages import Assumption
 from camfence.io.tables import delimited, table
 from file_samples import LINE, feature, write
 

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import camfence as cf
-from camfence.planning.resume import changed_rosters
 
 
 def spares(count=2, lifetime=10):
@@ -115,11 +114,11 @@ def test_an_outage_excuses_only_its_own_time(tmp_path):
 def test_a_plan_that_holds_stays(options):
     network = scattered(cf.Strip.rectangle(100, 40), 150, 1)
     plan = cf.schedule(network, **options)
-    unused = np.setdiff1d(np.arange(150), plan._cameras)
+    unused = np.setdiff1d(np.arange(150), plan._shifts.cameras)
     resumed = cf.resume(network, plan, plan.lifetime / 3, unused)
     assert len(unused)
     assert resumed.shifts == plan.shifts
-    assert not len(changed_rosters(plan, resumed))
+    assert not len(plan._roster.differences(resumed._roster))
 
 
 def test_other_methods_resume_by_optimal():

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import camfence as cf
-from camfence.scheduling.breach_free import breach_free_shifts
+from camfence._core import Ledger
+from camfence.model.shifts import NOBODY, Shifts
+from camfence.scheduling.breach_free import sweep
 from camfence.scheduling.packing import bound
 
 SECTOR = {"range": 20, "min_angle": 10, "max_angle": 60}
@@ -32,11 +34,8 @@ SITES = {
 def swept(network):
     """The sweep's own shifts, verified, and the bound. `schedule` could hide a failed sweep."""
     limit, cut = bound(network._piece_graph, network.cameras.lifetime, 1)
-    durations, offsets, members = breach_free_shifts(
-        network, network.cameras.lifetime, limit, bottleneck=cut
-    ).shifts
-    barriers = ([barrier] for barrier in np.split(members, offsets[1:-1]))
-    plan = cf.Schedule.from_shifts(zip(durations, barriers, strict=False))
+    shifts = sweep(network, Ledger(network.cameras.lifetime), Shifts.none(), limit, cut).shifts
+    plan = cf.Schedule._of(shifts, method="given")
     report = cf.verify(network, plan)
     assert report.ok, report.problems
     assert report.breach is None
@@ -133,8 +132,8 @@ def test_footprints_that_meet_only_along_an_edge_are_linked():
 @pytest.mark.parametrize(("gap", "lifetime"), [(-0.05, 1), (0.001, 0), (0.01, 0)])
 def test_no_barrier_spans_a_gap(gap, lifetime):
     network = discs(cf.Strip.rectangle(30, 10), [5, 25 + gap], 5, 10, 1)
-    packed = breach_free_shifts(network, np.ones(2), 1.0, bottleneck=np.empty(0, np.int32)).shifts
-    assert packed[0].sum() == lifetime
+    shifts = sweep(network, Ledger(np.ones(2)), Shifts.none(), 1.0, NOBODY).shifts
+    assert shifts.lifetime == lifetime
 
 
 def test_a_hairline_gap_does_not_carry_the_lifetime_past_the_bound():
@@ -164,8 +163,8 @@ def test_a_spiral_does_not_close_a_ring(turns, lifetime):
     radius = 30 + (turns > 1) * 2.5 * angle
     x, y = radius * np.cos(angle), radius * np.sin(angle)
     network = discs(cf.Ring(60 * CIRCLE, 20 * CIRCLE), x, y, 3, 1)
-    packed = breach_free_shifts(network, np.ones(90), 1.0, bottleneck=np.empty(0, np.int32)).shifts
-    assert packed[0].sum() == lifetime
+    shifts = sweep(network, Ledger(np.ones(90)), Shifts.none(), 1.0, NOBODY).shifts
+    assert shifts.lifetime == lifetime
 
 
 def test_an_endless_barrier_is_the_only_shift():

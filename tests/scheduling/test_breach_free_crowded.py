@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import camfence as cf
-from camfence.scheduling.breach_free import breach_free_shifts
-from camfence.scheduling.plan import lay_out
+from camfence._core import Ledger
+from camfence.model.shifts import Shifts
+from camfence.scheduling import breach_free
 
 COUNT = 3300
 
@@ -19,11 +20,10 @@ def network():
     return cf.Network(cf.Strip.rectangle(100, 80), cameras)
 
 
-def sweep(network, lifetimes, limit, **duty):
-    every = np.arange(COUNT, dtype=np.int32)
-    swept = breach_free_shifts(network, lifetimes, limit, bottleneck=every, **duty)
-    durations, offsets, members = swept.shifts
-    return durations.tolist(), np.split(members, offsets[1:-1]), swept.held_from
+def sweep(network, lifetimes, limit, past=()):
+    every, past = np.arange(COUNT, dtype=np.int32), Shifts.checked(past)
+    shifts, held_from = breach_free.sweep(network, Ledger(lifetimes), past, limit, every)
+    return shifts.durations.tolist(), shifts.all_barriers(), held_from
 
 
 def assert_sound(network, durations, barriers):
@@ -43,7 +43,7 @@ def test_a_past_keeps_its_ground(network):
     middle = int(np.argmin(np.abs(network.cameras.y - 15)))
     lifetimes = np.ones(COUNT)
     lifetimes[middle] = 0
-    past = lay_out([1.0], [np.array([middle], np.int32)])
+    past = [(1, [[middle]])]
     durations, barriers, held_from = sweep(network, lifetimes, 20.0, past=past)
     assert (held_from, sum(durations)) == (0, 20)
     assert_sound(network, [1.0, *durations], [[middle], *barriers])

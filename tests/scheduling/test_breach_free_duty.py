@@ -7,9 +7,10 @@ import pytest
 import shapely
 
 import camfence as cf
+from camfence._core import Ledger
 from camfence.model.power import FREE, Power
-from camfence.scheduling.breach_free import BreachedPastWarning
-from camfence.scheduling.plan import pack
+from camfence.model.shifts import NOBODY, Shifts
+from camfence.scheduling.breach_free import sweep
 from camfence.scheduling.solve import longest
 from sightings import Raster, case, circle, discs
 
@@ -46,8 +47,15 @@ def lines(*lifetimes):
 
 def go_on(network, past, left, k=1, power=FREE):
     """The (duration, barriers) pairs that follow `past`."""
-    packed = longest(network, np.array(left, float), k, power, True, pack(past)[0], None)[0]
-    plan = cf.Schedule._from_packed(packed, method="optimal", k=k)
+    ledger, past = (
+        Ledger(np.full(len(left), math.inf), *power),
+        Shifts.checked(past) or Shifts.none(k),
+    )
+    ledger.follow(past, past.lifetime)
+    ledger.measure(np.arange(len(left), dtype=np.int32), np.array(left, float))
+    plan = cf.Schedule._of(
+        longest(network, ledger, past, breach_free=True).shifts, method="optimal"
+    )
     return [(shift.duration, [b.tolist() for b in shift.barriers]) for shift in plan.shifts]
 
 
@@ -120,17 +128,18 @@ def test_ground_that_was_given_up_stays_the_intruders():
 
 
 @pytest.mark.parametrize(
-    ("past", "held_from", "first"),
+    ("pairs", "held_from", "first"),
     [
         ([(2, [[1]]), (1, [[]])], 3, 0),
         ([(2, [[2]]), (1, [[1]])], 2, 1),
         ([(2, [[2]]), (1, [[]]), (1, [[1]])], 3, 1),
     ],
 )
-def test_a_breached_past_is_reported_and_starts_afresh(past, held_from, first):
-    with pytest.warns(BreachedPastWarning, match=f"from time {held_from} on") as caught:
-        shifts = go_on(lines(9, 9, 9), past, [5, 5, 5])
-    assert caught[0].message.held_from == held_from
+def test_a_breached_past_is_reported_and_starts_afresh(pairs, held_from, first):
+    network, past = lines(9, 9, 9), Shifts.checked(pairs)
+    swept = sweep(network, Ledger(np.full(3, 5.0)), past, 15.0, NOBODY)
+    assert past.first(swept.held_from).lifetime == held_from
+    shifts = go_on(network, pairs, [5, 5, 5])
     assert shifts == [(5, [[camera]]) for camera in range(first, 3)]
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -104,7 +105,7 @@ def test_known_answers_are_met_and_proved(sketch, lifetimes, k, expected):
 def test_a_cameras_other_piece_can_make_a_neighbour_needless():
     # The shortest path passes camera 1, but cameras 0 and 2 also meet by their other pieces.
     links = [(0, 1), (1, 2), (0, 3), (3, 4), (4, 2)]
-    _, ((_, _, cameras), _, _) = plan(Sketch([0, 1, 2, 2, 0], links, [0], [2]), [1, 1, 1])
+    cameras = plan(Sketch([0, 1, 2, 2, 0], links, [0], [2]), [1, 1, 1])[1][0].cameras
     assert cameras.tolist() == [0, 2]
 
 
@@ -113,7 +114,7 @@ def test_barriers_are_in_order(ring):
     order = np.random.default_rng(0).permutation(50).tolist()
     owner, links = [*order, order[0]], [(p, p + 1) for p in range(50)]
     sketch = Sketch(owner, links, [0], [50], [(0, 50)] if ring else None)
-    _, ((_, _, cameras), _, _) = plan(sketch, np.ones(50))
+    cameras = plan(sketch, np.ones(50))[1][0].cameras
     assert cameras.tolist() == order
 
 
@@ -213,7 +214,9 @@ def test_crowded_layouts_give_true_repeatable_plans_and_report_progress(ring, k)
     again = packing.optimal(
         sketch.piece_graph, lifetimes, k, lambda *report: reports.append(report)
     )
-    for one, other in zip((*first[0], *first[1:]), (*again[0], *again[1:]), strict=True):
+    for one, other in zip(
+        *((*astuple(each[0]), *each[1:]) for each in (first, again)), strict=True
+    ):
         assert np.array_equal(one, other)
     assert all(0 <= done <= total for _, done, total in reports)
     assert reports[-1][1] == reports[-1][2]
@@ -231,11 +234,9 @@ def test_a_ring_of_very_many_cameras_is_one_barrier():
     count = 100_000
     links = np.column_stack([np.arange(count), np.arange(1, count + 1)])
     sketch = Sketch([*range(count), 0], links, [0], [count], [(0, count)])
-    (durations, _, cameras), upper_bound, _ = packing.optimal(
-        sketch.piece_graph, np.ones(count), 1, None
-    )
-    assert (durations.tolist(), upper_bound) == ([1], 1)
-    assert np.array_equal(cameras, np.arange(count))
+    shifts, upper_bound, _ = packing.optimal(sketch.piece_graph, np.ones(count), 1, None)
+    assert (shifts.durations.tolist(), upper_bound) == ([1], 1)
+    assert np.array_equal(shifts.cameras, np.arange(count))
 
 
 @pytest.mark.parametrize("seed", [*range(24), 945])

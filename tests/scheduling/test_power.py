@@ -10,8 +10,8 @@ import pytest
 import shapely
 
 import camfence as cf
-from camfence.model.power import Power
-from camfence.scheduling.plan import lay_out
+from camfence._core import Ledger
+from camfence.model.shifts import Shifts
 from camfence.scheduling.solve import longest
 
 POWERS = [(0.02, 0), (0.3, 0), (0, 0.5), (0, 4), (0.05, 1)]
@@ -66,11 +66,10 @@ def test_known_answers(lifetimes, standby, handover, expected):
 
 
 def test_an_awake_camera_pays_no_handover():
-    past = lay_out([4.0], [np.array([1], dtype=np.int32)])
-    (durations, _, cameras), limit, _ = longest(
-        spares(10, 10), np.array([10.0, 20.0]), 1, Power(0, 1), False, past, None
-    )
-    assert (durations.tolist(), cameras.tolist(), limit) == ([20, 9], [1, 0], 29)
+    past, ledger = Shifts.checked([(4, [[1]])]), Ledger(np.array([10.0, 25.0]), 0, 1)
+    ledger.follow(past, 4)
+    shifts, limit, *_ = longest(spares(10, 25), ledger, past, breach_free=False)
+    assert (shifts.durations.tolist(), shifts.cameras.tolist(), limit) == ([20, 9], [1, 0], 29)
 
 
 @pytest.mark.parametrize("seed", range(150))

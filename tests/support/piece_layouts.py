@@ -105,7 +105,8 @@ class Sketch:
 
     def check_plan(self, result, lifetimes, k):
         """Assert that a plan is true, in exact arithmetic, and return its lifetime."""
-        (durations, offsets, cameras), upper_bound, bottleneck = result
+        shifts, upper_bound, bottleneck = result
+        durations, offsets, cameras = shifts.durations, shifts.offsets, shifts.cameras
         assert len(offsets) == k * len(durations) + 1
         assert (durations > 0).all()
         assert np.isfinite(durations[:-1]).all()

@@ -211,7 +211,9 @@ def test_verification_shares_no_code_with_the_planner():
         "coverage.network",
         "coverage.graph",
         "scheduling.plan",
+        "scheduling.resumption",
         "_arrays",
+        "_messages",
         "_host",
         "_stored",
         "_tolerances",
@@ -227,7 +229,16 @@ def test_verification_shares_no_code_with_the_planner():
             if isinstance(node, ast.alias):
                 assert node.name != "_core", path
             if isinstance(node, ast.Attribute):
-                planned = ("_piece_graph", "_footprints", "footprints", "links", "blind")
+                planned = (
+                    "_coverage",
+                    "_ledger",
+                    "_roster",
+                    "_piece_graph",
+                    "_footprints",
+                    "footprints",
+                    "links",
+                    "blind",
+                )
                 assert node.attr not in planned or ast.unparse(node.value) == "self", path
 
 

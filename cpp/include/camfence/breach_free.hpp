@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "camfence/coverage.hpp"
+#include "camfence/ledger.hpp"
 #include "camfence/schedule.hpp"
 #include "camfence/site.hpp"
 #include "camfence/types.hpp"
@@ -34,28 +35,14 @@ struct Passage {
   Outlines solids{};
 };
 
-// A camera's outlines must enclose, by the even-odd rule, only ground that it sees. Of `site` only
-// the entry is read, to steer the sweep, and it may be coarse. `lifetimes` has one value per
-// camera: 0 or more, or infinity. `bound` is that of the unconstrained problem. `progress` hears
-// the share of the work done, on the calling thread. If endless cameras alone form a barrier, it is
-// the only shift. Outlines that cross over 200 million times throw std::length_error.
-Shifts breach_free_shifts(const Outlines& outlines, const Site& site, const Passage& passage,
-                          Span<double> lifetimes, const Bound& bound, const Control& control = {},
-                          const std::function<void(double)>& progress = {});
-
-// What a plan must do besides keeping one barrier up.
+// What a plan must do, besides holding the intruder.
 struct Duty {
-  // Barriers to a shift. They share no camera, and each has the intruder's ground on its entry
-  // side.
-  int k = 1;
-  // The share of its awake power that a camera draws asleep, until its last shift ends.
-  double standby = 0;
-  // A camera wakes this long before it is needed, and pays for it. No shift is shorter.
-  double handover = 0;
-  // The shifts that have run until now, without the cameras that had failed. Ground that
-  // the intruder may hold after them stays theirs. The cameras of the last pay no handover to go
-  // on.
+  // The shifts that have run until now, without the cameras that had failed. Ground that the
+  // intruder may hold after them stays theirs. The plan has as many barriers to a shift: they share
+  // no camera, and each has the intruder's ground on its entry side.
   Shifts past{};
+  // That of the unconstrained problem, from now.
+  Bound bound{};
 };
 
 struct BreachFreePlan {
@@ -65,11 +52,13 @@ struct BreachFreePlan {
   std::size_t held_from = 0;
 };
 
-// As breach_free_shifts. `lifetimes` and `bound` count from now, and `bound` is for k barriers.
-// `outlines` must include the cameras of the past, even those with no lifetime left.
+// A camera's outlines must enclose, by the even-odd rule, only ground that it sees. They must
+// include the cameras of the past, even those with no charge left. Of `site` only the entry is
+// read, to steer the sweep, and it may be coarse. `progress` hears the share of the work done, on
+// the calling thread. If endless cameras alone form a barrier, it is the only shift. Outlines that
+// cross over 200 million times throw std::length_error.
 BreachFreePlan breach_free_plan(const Outlines& outlines, const Site& site, const Passage& passage,
-                                Span<double> lifetimes, const Bound& bound, const Duty& duty,
-                                const Control& control = {},
+                                const Ledger& ledger, const Duty& duty, const Control& control = {},
                                 const std::function<void(double)>& progress = {});
 
 }  // namespace camfence

@@ -61,6 +61,15 @@ struct Shifts {
     const std::size_t at = shift * k + j;
     return {cameras.data() + offsets[at], static_cast<std::size_t>(offsets[at + 1] - offsets[at])};
   }
+  // The cameras of all k barriers.
+  Span<Index> members(std::size_t shift) const {
+    const std::int64_t first = offsets[shift * k], last = offsets[(shift + 1) * k];
+    return {cameras.data() + first, static_cast<std::size_t>(last - first)};
+  }
+  // Throws std::invalid_argument unless the parts fit each other and the cameras exist.
+  void check(Index camera_count) const;
+  // Lengthens the last shift. The sum rounds down, so that it overdraws no battery.
+  void prolong(double duration);
   void add_barrier(Span<Index> barrier) {
     cameras.insert(cameras.end(), barrier.begin(), barrier.end());
     offsets.push_back(static_cast<std::int64_t>(cameras.size()));

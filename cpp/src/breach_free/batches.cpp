@@ -22,19 +22,10 @@ void append(Shifts& shifts, const Shifts& more, std::size_t shift) {
   for (int j = 0; j < more.k; ++j) shifts.add_barrier(more.barrier(shift, j));
 }
 
-std::vector<Index> last_cameras(const Shifts& shifts) {
-  return {shifts.cameras.begin() + shifts.offsets[(shifts.size() - 1) * shifts.k],
-          shifts.cameras.end()};
-}
-
 class BatchedSweep {
  public:
   BatchedSweep(const Task& task, std::size_t size, const Control& control)
-      : task_(task),
-        size_(size),
-        control_(control),
-        left_(task.charges),
-        asleep_since_(left_.size()) {
+      : task_(task), size_(size), control_(control), ledger_(task.shared.ledger) {
     plan_.shifts.k = task.shared.k;
   }
 
@@ -53,11 +44,11 @@ class BatchedSweep {
         }
       }
       const Arrangement arrangement(task_.outlines, chosen, task_.passage, control_);
-      const Past replayed(arrangement, part, task_.shared.first_solid, control_, handoff_);
+      const Past replayed(arrangement, part, task_.shared.first_solid, control_, rim_);
       if (replayed.leaked() || replayed.held_from() > 0)
         plan_.held_from = first + replayed.held_from();
-      handoff_ = {std::nullopt, last_cameras(part)};
-      if (replayed.held() != nullptr) handoff_.rim = replayed.held()->rim();
+      rim_.reset();
+      if (replayed.held() != nullptr) rim_ = replayed.held()->rim();
     }
   }
 
@@ -77,7 +68,7 @@ class BatchedSweep {
       for (Column& column : columns) {
         std::vector<Index>& cameras = column.cameras;
         cameras.erase(std::remove_if(cameras.begin(), cameras.end(),
-                                     [&](Index camera) { return left_[camera] == 0; }),
+                                     [&](Index camera) { return !ledger_.can_serve(camera); }),
                       cameras.end());
         const std::size_t count = std::min(cameras.size(), static_cast<std::size_t>(column.quota));
         for (std::size_t i = 0; i < count; ++i) chosen[cameras[i]] = true;
@@ -111,11 +102,13 @@ class BatchedSweep {
 
   // The cameras that every next arrangement needs.
   std::vector<bool> inherited() const {
-    std::vector<bool> chosen(left_.size());
+    std::vector<bool> chosen(task_.in_bottleneck.size());
     std::fill(chosen.begin() + task_.shared.first_solid, chosen.end(), true);
-    for (const Index camera : handoff_.running) chosen[camera] = true;
-    if (handoff_.rim) {
-      for (const Index camera : handoff_.rim->cameras) chosen[camera] = true;
+    for (Index camera = 0; camera < ledger_.camera_count(); ++camera) {
+      chosen[camera] = ledger_.is_awake(camera);
+    }
+    if (rim_) {
+      for (const Index camera : rim_->cameras) chosen[camera] = true;
     }
     return chosen;
   }
@@ -126,7 +119,8 @@ class BatchedSweep {
     for (std::size_t loop = 0; loop < task_.depths.size(); ++loop) {
       const Depth& depth = task_.depths[loop];
       const Index camera = task_.outlines.owner[loop];
-      if (camera >= task_.shared.first_solid || left_[camera] < least || depth.near > depth.far)
+      if (camera >= task_.shared.first_solid || ledger_.endurance(camera) < least ||
+          depth.near > depth.far)
         continue;
       loops.emplace_back(Style{}.reach(depth, false), loop);
       lengths += depth.length;
@@ -136,7 +130,7 @@ class BatchedSweep {
         std::max(kLeastDepth, lengths / static_cast<double>(loops.size() + 1) / kColumnsPerLoop);
     std::map<std::pair<double, double>, std::size_t> numbers;
     std::vector<Column> columns;
-    std::vector<bool> placed(left_.size());
+    std::vector<bool> placed(ledger_.camera_count());
     for (const auto& [reach, loop] : loops) {
       const Index camera = task_.outlines.owner[loop];
       if (placed[camera]) continue;
@@ -153,27 +147,21 @@ class BatchedSweep {
   // False if no batch can follow.
   bool sweep_batch(const std::vector<bool>& chosen, double pause) {
     const Arrangement arrangement(task_.outlines, chosen, task_.passage, control_);
-    const Past past(arrangement, {}, task_.shared.first_solid, control_, handoff_);
+    const Past past(arrangement, {}, task_.shared.first_solid, control_, rim_);
     if (past.leaked()) return false;
-    SweepOptions options = task_.options_for(arrangement, left_);
+    SweepOptions options = task_.options_for(arrangement);
+    options.ledger = ledger_;
     options.start = now_;
     options.pause = pause;
-    options.asleep_since.resize(arrangement.owners());
-    for (Index owner = arrangement.gates(); owner < arrangement.owners(); ++owner) {
-      options.asleep_since[owner] = asleep_since_[arrangement.camera(owner)];
-    }
     IteratedSweep sweep(arrangement, past, task_.depths, std::move(options));
     sweep.restart({});
     SweepResult swept = sweep.next(control_, [](double) {});
     for (std::size_t i = 0; i < swept.shifts.size(); ++i) append(plan_.shifts, swept.shifts, i);
     if (swept.shifts.size() > 0) {
-      if (!swept.rim) return false;
+      if (!swept.rim || !swept.ledger) return false;
       now_ = swept.lifetime;
-      handoff_ = {std::move(swept.rim), last_cameras(swept.shifts)};
-      for (Index owner = arrangement.gates(); owner < arrangement.owners(); ++owner) {
-        left_[arrangement.camera(owner)] = swept.left[owner];
-        asleep_since_[arrangement.camera(owner)] = swept.asleep_since[owner];
-      }
+      rim_ = std::move(swept.rim);
+      ledger_ = std::move(*swept.ledger);
     }
     return true;
   }
@@ -181,22 +169,19 @@ class BatchedSweep {
   const Task& task_;
   std::size_t size_;
   const Control& control_;
-  std::vector<double> left_, asleep_since_;  // per camera
-  Handoff handoff_;
+  Ledger ledger_;
+  std::optional<Rim> rim_;  // of the intruder's ground; none for a new start
   double now_ = 0;
   BreachFreePlan plan_;
 };
 
 }  // namespace
 
-SweepOptions Task::options_for(const Arrangement& arrangement,
-                               const std::vector<double>& left) const {
+SweepOptions Task::options_for(const Arrangement& arrangement) const {
   SweepOptions options = shared;
-  options.charges.resize(arrangement.owners());
   options.in_bottleneck.resize(arrangement.size());
   for (Index curve = arrangement.gates(); curve < arrangement.size(); ++curve) {
     const Index owner = arrangement.owner(curve);
-    options.charges[owner] = left[arrangement.camera(owner)];
     options.in_bottleneck[curve] = in_bottleneck[arrangement.camera(owner)];
   }
   return options;
@@ -240,7 +225,7 @@ BreachFreePlan sweep_in_batches(const Task& task, std::size_t size, const Shifts
     const std::vector<double>& durations = endless.plan().shifts.durations;
     if (durations.size() == 1 && durations[0] == Box::kFar) return std::move(endless.plan());
   }
-  if (task.shared.limit > 0) sweep.run(task.shared.drain.tick, progress);
+  if (task.shared.limit > 0) sweep.run(task.shared.tick, progress);
   return std::move(sweep.plan());
 }
 

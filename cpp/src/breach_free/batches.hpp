@@ -17,12 +17,10 @@ struct Task {
   const Outlines& outlines;
   const Passage& passage;
   std::vector<Depth> depths{};        // per loop
-  std::vector<double> charges{};      // per camera; multiples of the tick
   std::vector<bool> in_bottleneck{};  // per camera
-  SweepOptions shared{};              // without what is per curve or per owner
+  SweepOptions shared{};              // without what is per curve
 
-  // `left` is per camera.
-  SweepOptions options_for(const Arrangement& arrangement, const std::vector<double>& left) const;
+  SweepOptions options_for(const Arrangement& arrangement) const;
 };
 
 // How many cameras a batch should have, or 0 if all the `chosen` fit in one arrangement.

@@ -3,10 +3,10 @@
 namespace camfence::detail {
 
 Past::Past(const Arrangement& arrangement, const Shifts& shifts, Index first_solid,
-           const Control& control, const Handoff& before) {
-  if (shifts.size() == 0 && !before.rim && before.running.empty()) return;
+           const Control& control, const std::optional<Rim>& before) {
+  if (shifts.size() == 0 && !before) return;
   awake_.resize(arrangement.owners());
-  if (before.rim && !held_.emplace(arrangement, false, awake_, control).enter_up_to(*before.rim)) {
+  if (before && !held_.emplace(arrangement, false, awake_, control).enter_up_to(*before)) {
     held_.reset();
     leaked_ = true;
   }
@@ -23,17 +23,16 @@ Past::Past(const Arrangement& arrangement, const Shifts& shifts, Index first_sol
       if (camera < first_solid && owner_of[camera] != kNone) owners.push_back(owner_of[camera]);
     }
   };
-  add_owners(before.running, running_);
-  if (held_ && before.rim) add_owners(before.rim->cameras, guards_);
+  if (held_ && before) add_owners(before->cameras, guards_);
   for (const Index owner : guards_) ++awake_[owner];
   for (std::size_t shift = 0; shift < shifts.size(); ++shift) {
     control.poll();
-    running_.clear();
-    for (int j = 0; j < shifts.k; ++j) add_owners(shifts.barrier(shift, j), running_);
     if (shifts.durations[shift] == 0) continue;  // it was never awake
-    for (const Index owner : running_) ++awake_[owner];
+    std::vector<Index> running;
+    add_owners(shifts.members(shift), running);
+    for (const Index owner : running) ++awake_[owner];
     for (const Index owner : guards_) --awake_[owner];
-    if (held_ && !held_->change_guard(guards_, running_)) {
+    if (held_ && !held_->change_guard(guards_, running)) {
       held_.reset();
       held_from_ = shift;
     }
@@ -41,7 +40,7 @@ Past::Past(const Arrangement& arrangement, const Shifts& shifts, Index first_sol
       held_.reset();
       held_from_ = shift + 1;
     }
-    guards_ = running_;
+    guards_ = running;
   }
   if (!held_) guards_.clear();
 }

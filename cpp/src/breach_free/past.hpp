@@ -10,35 +10,28 @@
 
 namespace camfence::detail {
 
-// What shifts in one arrangement leave to those in the next, which must have all these cameras.
-struct Handoff {
-  std::optional<Rim> rim;      // none for a new start
-  std::vector<Index> running;  // the cameras of the last shift
-};
-
 // Only the flood is replayed, so the past's barriers need not be chains that a sweep would find.
 // After a shift that lets the intruder across, the replay starts afresh.
 class Past {
  public:
-  // Cameras from `first_solid` on never sleep. The shifts follow `before`.
+  // Cameras from `first_solid` on never sleep. The shifts follow others, in another arrangement,
+  // that left the intruder behind the rim `before`. This arrangement must have the rim's cameras.
   Past(const Arrangement& arrangement, const Shifts& shifts, Index first_solid,
-       const Control& control, const Handoff& before = {});
+       const Control& control, const std::optional<Rim>& before = {});
   Past(const Past&) = delete;
   Past& operator=(const Past&) = delete;
 
   // Nobody who entered in this shift or later has got across.
   std::size_t held_from() const { return held_from_; }
-  // Whether the rim of `before` failed to hold them.
+  // Whether `before` failed to hold them.
   bool leaked() const { return leaked_; }
   // The ground that they may hold. Null for a new start.
   const ReachableRegion* held() const { return held_ ? &*held_ : nullptr; }
   // The owners that guard it.
   const std::vector<Index>& guards() const { return guards_; }
-  // The owners of the last shift.
-  const std::vector<Index>& running() const { return running_; }
 
  private:
-  std::vector<Index> awake_, guards_, running_;
+  std::vector<Index> awake_, guards_;
   std::optional<ReachableRegion> held_;
   std::size_t held_from_ = 0;
   bool leaked_ = false;

@@ -132,7 +132,8 @@ class IteratedSweep {
     // The second term keeps prices within the range of a double.
     span_ = std::max({spans / arrangement.size(), deepest_ / 150, kLeastDepth});
     options_.prices.resize(arrangement.size());
-    for (const double charge : options_.charges) {
+    for (Index owner = arrangement.gates(); owner < arrangement.owners(); ++owner) {
+      const double charge = options_.charge(arrangement.camera(owner));
       if (charge < Box::kFar) strongest_ = std::max(strongest_, charge);
     }
   }
@@ -166,18 +167,18 @@ class IteratedSweep {
     if (options_.k > 1 && options_.limit < Box::kFar) {
       // The second lane shares the work out evenly, at the price of more shifts.
       options_.urgency = round_ + lane_ == 0 ? 0 : kUrgency * (1 + noise(~1U));
-      const double slice = std::max(options_.limit / kSlices, 4 * options_.drain.handover);
-      options_.slice = lane_ == 1 ? options_.drain.rounded_up(slice) : Box::kFar;
+      const double slice = std::max(options_.limit / kSlices, 4 * options_.ledger.shortest_shift());
+      options_.slice = lane_ == 1 ? options_.rounded_up(slice) : Box::kFar;
     }
     SweepResult swept = sweep(arrangement_, past_, options_, control, on_shift);
     for (Index curve = arrangement_.gates(); curve < arrangement_.size(); ++curve) {
       discounts_[curve] +=
           (options_.in_bottleneck[curve] ? kBottleneckDiscount : kDiscount) * swept.stranded[curve];
     }
-    if (options_.backward && options_.drain.standby > 0) {
+    if (options_.backward && options_.ledger.power().standby > 0) {
       // It pays standby up to its limit, so the next sweep aims only a little beyond the longest.
       longest_ = std::max(longest_, swept.lifetime);
-      const double aim = options_.drain.rounded_up(kAimBeyond * longest_);
+      const double aim = options_.rounded_up(kAimBeyond * longest_);
       options_.limit = longest_ > 0 ? std::min(bound_, aim) : bound_;
     }
     ++round_;
@@ -187,8 +188,8 @@ class IteratedSweep {
  private:
   const Depth& depth(Index curve) const { return depths_[arrangement_.loop(curve)]; }
   double strength(Index curve) const {
-    if (options_.drain.standby == 0) return 0;
-    const double charge = options_.charges[arrangement_.owner(curve)];
+    if (options_.ledger.power().standby == 0) return 0;
+    const double charge = options_.charge(arrangement_.camera(arrangement_.owner(curve)));
     return (options_.backward ? -kStrongPenalty : kStrongPenalty) *
            (charge < strongest_ ? charge / strongest_ : 1);
   }

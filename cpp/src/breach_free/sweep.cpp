@@ -21,6 +21,19 @@ constexpr int kMostContests = 12;
 
 using Chain = std::vector<Subcurve>;
 
+// A backward sweep meets a camera's last shift first, so it cannot charge standby as it goes. It
+// gives the camera a budget then, for a sweep that reaches its limit; if it ends sooner, less is
+// drawn. Its own ledger runs in reverse time, and takes shifts and handovers from those budgets.
+bool works_to_budgets(const SweepOptions& options) {
+  return options.backward && !options.ledger.power().is_free();
+}
+
+Ledger ledger_for(const SweepOptions& options) {
+  if (!works_to_budgets(options)) return options.ledger;
+  return Ledger(std::vector<double>(options.ledger.camera_count()),
+                {0, options.ledger.power().handover});
+}
+
 class Sweep {
  public:
   Sweep(const Arrangement& arrangement, const Past& past, const SweepOptions& options,
@@ -29,8 +42,8 @@ class Sweep {
         options_(options),
         control_(control),
         chains_(options.k),
-        batteries_(options.charges, options.asleep_since, options.drain, options.backward,
-                   options.limit),
+        ledger_(ledger_for(options)),
+        retired_(arrangement.owners()),
         awake_(arrangement.owners()),
         listed_(arrangement.owners()),
         reachable_(arrangement, options.backward, awake_, control),
@@ -38,13 +51,9 @@ class Sweep {
     result_.lifetime = options.start;
     for (Index gate = 0; gate < arrangement.gates(); ++gate) {
       search_.prices[gate] = arrangement.ring() ? Box::kFar : 0;
-      batteries_.set_left(gate, Box::kFar);
     }
-    if (options.backward) {
-      if (past.held() != nullptr) reachable_.keep_off(*past.held());
-    } else {
-      if (past.held() != nullptr) reachable_.inherit(*past.held());
-      for (const Index owner : past.running()) batteries_.set_running(owner);
+    if (past.held() != nullptr) {
+      options.backward ? reachable_.keep_off(*past.held()) : reachable_.inherit(*past.held());
     }
     // A solid's curves keep the price of 0.
     for (Index owner = arrangement.gates(); owner < arrangement.owners(); ++owner) {
@@ -71,10 +80,11 @@ class Sweep {
     }
     if (options_.pause && more && !crossed_) {
       result_.rim = reachable_.rim();
-      result_.left = batteries_.left();
-      result_.asleep_since = batteries_.asleep_since();
+      Ledger& left = result_.ledger.emplace(ledger_);
       for (Index owner = arrangement_.gates(); owner < arrangement_.owners(); ++owner) {
-        if (is_camera(owner) && awake_[owner] == 0 && buried(owner)) result_.left[owner] = 0;
+        if (is_camera(owner) && (retired_[owner] != 0 || (awake_[owner] == 0 && buried(owner)))) {
+          left.fail(arrangement_.camera(owner));
+        }
       }
     }
     for (Index curve = 0; curve < arrangement_.size(); ++curve)
@@ -87,15 +97,23 @@ class Sweep {
   bool is_camera(Index owner) const {
     return owner >= arrangement_.gates() && arrangement_.camera(owner) < options_.first_solid;
   }
-  bool dead(const Subcurve& subcurve) const { return batteries_.empty(owner(subcurve)); }
+  bool dead(const Subcurve& subcurve) const { return retired_[owner(subcurve)] != 0; }
   bool broken(const Chain& chain) const {
     return chain.empty() || std::any_of(chain.begin(), chain.end(),
                                         [&](const Subcurve& subcurve) { return dead(subcurve); });
   }
-  double lasts(Index owner) const { return batteries_.lasts(owner, result_.lifetime); }
+  bool awaits_budget(Index owner) const { return has_budgets_ && listed_[owner] == 0; }
+  // How long it could serve from now.
+  double lasts(Index owner) const {
+    if (!is_camera(owner)) return Box::kFar;
+    if (retired_[owner] != 0) return 0;
+    const Index camera = arrangement_.camera(owner);
+    return awaits_budget(owner) ? options_.ledger.budget(camera, options_.limit - result_.lifetime)
+                                : ledger_.endurance(camera);
+  }
   bool fit(Index owner) const {
     const double left = lasts(owner);
-    return left > 0 && left >= batteries_.shortest_shift();
+    return left > 0 && left >= ledger_.shortest_shift();
   }
 
   // Once for each subcurve, without the gates.
@@ -117,7 +135,7 @@ class Sweep {
          ++edge) {
       balance += reachable_.open(edge) ? 1 : -1;
     }
-    return balance < 0 ? left / options_.charges[arrangement_.owner(curve)] : 0;
+    return balance < 0 ? left / options_.charge(arrangement_.camera(arrangement_.owner(curve))) : 0;
   }
 
   // Whether next to nothing of its curves is open.
@@ -133,7 +151,9 @@ class Sweep {
   // Sets a camera's price to `factor` times what it is worth now. Infinity rules it out.
   void reprice(Index owner, double factor = 1) {
     if (!is_camera(owner)) return;
-    if (options_.drain.handover > 0 && batteries_.running(owner)) factor *= kStayPrice;
+    if (ledger_.power().handover > 0 && ledger_.is_awake(arrangement_.camera(owner))) {
+      factor *= kStayPrice;
+    }
     if (options_.urgency > 0) {
       const double to_go = options_.limit - result_.lifetime, left = lasts(owner);
       factor *= std::exp(-options_.urgency * (left < to_go ? std::max(left, 0.0) / to_go : 1));
@@ -149,14 +169,15 @@ class Sweep {
   }
 
   void retire(Index owner) {
-    batteries_.set_left(owner, 0);
+    retired_[owner] = 1;
     reprice(owner);
   }
 
   // Retires every camera that will never manage the shortest shift, and prices the rest.
   void review_all() {
     for (Index owner = arrangement_.gates(); owner < arrangement_.owners(); ++owner) {
-      if (!fit(owner) && !batteries_.gains(owner)) batteries_.set_left(owner, 0);
+      // A budget grows as the sweep goes on, since the camera has less time to wait.
+      if (!awaits_budget(owner) && !fit(owner)) retired_[owner] = 1;
       reprice(owner);
     }
   }
@@ -165,15 +186,17 @@ class Sweep {
   bool run_shift() {
     control_.poll();
     const double now = result_.lifetime, most = options_.limit - now;
-    if (most < options_.drain.handover) return false;
+    if (most < ledger_.shortest_shift()) return false;
     ++shift_;
-    double duration = std::min(most, std::max(slice_ends_ - now, batteries_.shortest_shift()));
+    double duration = std::min(most, std::max(slice_ends_ - now, ledger_.shortest_shift()));
     Shifts& shifts = result_.shifts;
     owners_.clear();
     for (const Chain& chain : chains_) {
       for (const Subcurve& subcurve : chain) {
         const Index member = owner(subcurve);
-        if (!is_camera(member) || std::exchange(listed_[member], shift_) == shift_) continue;
+        if (!is_camera(member) || listed_[member] == shift_) continue;
+        if (awaits_budget(member)) ledger_.measure(arrangement_.camera(member), lasts(member));
+        listed_[member] = shift_;
         owners_.push_back(member);
         shifts.cameras.push_back(arrangement_.camera(member));
         duration = std::min(duration, lasts(member));
@@ -181,18 +204,14 @@ class Sweep {
       shifts.offsets.push_back(static_cast<std::int64_t>(shifts.cameras.size()));
     }
     shifts.durations.push_back(duration);
+    ledger_.serve(shifts.members(shifts.size() - 1), duration);
     if (options_.slice < Box::kFar) merge_repeat();
     result_.lifetime += duration;
     if (duration == most) return false;
     for (const Index member : owners_) {
-      batteries_.work(member, now, duration);
       if (lasts(member) <= options_.retire_threshold) retire(member);
     }
-    if (options_.drain.free() && options_.urgency == 0) return true;
-    for (Index owner = arrangement_.gates(); owner < arrangement_.owners(); ++owner) {
-      if (batteries_.running(owner) && listed_[owner] != shift_) batteries_.sleep(owner, now);
-    }
-    review_all();
+    if (!ledger_.power().is_free() || options_.urgency > 0) review_all();
     return true;
   }
 
@@ -204,7 +223,7 @@ class Sweep {
     if (members == last_members_ && shifts.durations.size() > 1) {
       const double duration = shifts.durations.back();
       shifts.durations.pop_back();
-      shifts.durations.back() += duration;
+      shifts.prolong(duration);
       shifts.offsets.resize(shifts.offsets.size() - chains_.size());
       shifts.cameras.resize(shifts.offsets.back());
     }
@@ -380,7 +399,9 @@ class Sweep {
   const SweepOptions& options_;
   const Control& control_;
   std::vector<Chain> chains_;
-  Batteries batteries_;
+  Ledger ledger_;
+  bool has_budgets_ = works_to_budgets(options_);
+  std::vector<char> retired_;  // per owner: it has too little left to be of use
   std::vector<Index> awake_;   // per owner: its subcurves in the chains
   std::vector<Index> listed_;  // per owner: the last shift that it worked, from 1
   std::vector<Index> owners_, last_members_;

@@ -1,6 +1,7 @@
 // One sweep across the site, at fixed prices.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <functional>
 #include <limits>
@@ -8,15 +9,17 @@
 #include <vector>
 
 #include "arrangement.hpp"
-#include "batteries.hpp"
+#include "camfence/ledger.hpp"
 #include "past.hpp"
 
 namespace camfence::detail {
 
 struct SweepOptions {
-  std::vector<double> prices;   // per curve
-  std::vector<double> charges;  // per owner; multiples of the tick
-  Drain drain;
+  Ledger ledger{Span<double>()};  // as the sweep starts
+  // Where sleeping and waking are free, charges and times are multiples of this power of two. No
+  // sum is then rounded, and cameras that should die together leave no sliver of a shift.
+  double tick = 1;
+  std::vector<double> prices;  // per curve
   int k = 1;
   // Cameras from this number on stand for solid obstacles.
   Index first_solid = std::numeric_limits<Index>::max();
@@ -35,11 +38,16 @@ struct SweepOptions {
   double slice = Box::kFar;
   // With k > 1: how strongly to prefer cameras that must work now if they are to be used up.
   double urgency = 0;
-  // For a forward sweep that carries on from another: the time, and per owner when it last worked.
+  // For a forward sweep that carries on from another: the time at which it starts.
   double start = 0;
-  std::vector<double> asleep_since;
   // If set, the sweep ends with the shift that reaches this time, and says how to carry on.
   std::optional<double> pause;
+
+  double rounded_up(double time) const { return std::ceil(time / tick) * tick; }
+  // As the sweep starts. A solid has no battery to run down.
+  double charge(Index camera) const {
+    return camera < first_solid ? ledger.charge(camera) : Box::kFar;
+  }
 };
 
 struct SweepResult {
@@ -49,7 +57,7 @@ struct SweepResult {
   std::vector<double> stranded;
   // Only with `pause`. There is no rim if no sweep can follow.
   std::optional<Rim> rim;
-  std::vector<double> left, asleep_since;  // per owner; one on reached ground has nothing left
+  std::optional<Ledger> ledger;  // a camera that is of no more use has failed in it
 };
 
 // `on_shift` hears the lifetime so far.

@@ -19,15 +19,10 @@ inline void check_per_camera(const Pieces& pieces, Span<double> values, const ch
 }
 
 inline void check_shifts(const Pieces& pieces, const Shifts& shifts) {
-  const auto is_camera = [&](Index c) { return c >= 0 && c < pieces.camera_count(); };
-  const auto is_time = [](double time) { return time >= 0 && std::isfinite(time); };
-  if (shifts.k < 1 || shifts.offsets.size() != shifts.size() * shifts.k + 1 ||
-      shifts.offsets.front() != 0 ||
-      shifts.offsets.back() != static_cast<std::int64_t>(shifts.cameras.size()) ||
-      !std::is_sorted(shifts.offsets.begin(), shifts.offsets.end()) ||
-      !std::all_of(shifts.cameras.begin(), shifts.cameras.end(), is_camera) ||
-      !std::all_of(shifts.durations.begin(), shifts.durations.end(), is_time)) {
-    throw std::invalid_argument("the shifts are not finite ones of k barriers of cameras");
+  shifts.check(pieces.camera_count());
+  const auto is_endless = [](double duration) { return std::isinf(duration); };
+  if (std::any_of(shifts.durations.begin(), shifts.durations.end(), is_endless)) {
+    throw std::invalid_argument("a shift is endless");
   }
 }
 

@@ -9,6 +9,7 @@
 #include <numeric>
 #include <utility>
 
+#include "camfence/ledger.hpp"
 #include "checks.hpp"
 #include "router.hpp"
 #include "tolerances.hpp"
@@ -21,12 +22,6 @@ constexpr int kSplits = 4;  // the most shifts that one wanted shift becomes
 // What a camera costs a barrier that is being rerouted, where 1 is the worth of a link of headway.
 constexpr double kOwn = 1e-4, kSpare = 0.5, kScant = 2, kOwnButBooked = 8, kBooked = 16;
 
-// a - b, rounded down, for a >= b >= 0.
-double minus(double a, double b) {
-  const double rest = a - b;
-  return a - rest < b ? std::nextafter(rest, 0.0) : rest;
-}
-
 class Repairer {
  public:
   Repairer(const Pieces& pieces, const Shifts& wanted, Span<double> lifetimes,
@@ -36,7 +31,7 @@ class Repairer {
         lifetimes_(lifetimes),
         control_(control),
         router_(pieces, control, Walks::kWeightedAStar),
-        left_(lifetimes.begin(), lifetimes.end()),
+        ledger_(lifetimes),
         booked_(lifetimes.size(), 0),
         seen_(lifetimes.size(), 0),
         tolerance_(kBookingRounding *
@@ -51,15 +46,18 @@ class Repairer {
       if (on_shift) on_shift(i);
       if (!settle(i) && wanted_.k == 1) break;  // what is left holds no barrier
     }
-    return {std::move(shifts_), std::move(left_)};
+    std::vector<double> charges(lifetimes_.size());
+    for (Index camera = 0; camera < ledger_.camera_count(); ++camera)
+      charges[camera] = left(camera);
+    return {std::move(shifts_), std::move(charges)};
   }
 
  private:
-  std::vector<Index> distinct(const Index* first, const Index* last) {
+  std::vector<Index> distinct(Span<Index> listed) {
     std::vector<Index> cameras;
-    cameras.reserve(last - first);
-    for (; first != last; ++first) {
-      if (!std::exchange(seen_[*first], 1)) cameras.push_back(*first);
+    cameras.reserve(listed.size());
+    for (const Index camera : listed) {
+      if (!std::exchange(seen_[camera], 1)) cameras.push_back(camera);
     }
     for (const Index camera : cameras) seen_[camera] = 0;
     return cameras;
@@ -67,18 +65,17 @@ class Repairer {
 
   void book(std::size_t shift, double time) {
     control_.poll();
-    const Index* first = wanted_.barrier(shift).begin();
-    const Index* last = wanted_.barrier(shift, wanted_.k - 1).end();
-    for (const Index camera : distinct(first, last)) booked_[camera] += time;
+    for (const Index camera : distinct(wanted_.members(shift))) booked_[camera] += time;
   }
 
+  double left(Index camera) const { return ledger_.endurance(camera); }
   // A battery that was small from the first is no rounding error.
   bool is_empty(Index camera) const {
-    return left_[camera] <= std::min(tolerance_, kEmptyShare * lifetimes_[camera]);
+    return left(camera) <= std::min(tolerance_, kEmptyShare * lifetimes_[camera]);
   }
-  double spare(Index camera) const { return left_[camera] - std::max(booked_[camera], 0.0); }
+  double spare(Index camera) const { return left(camera) - std::max(booked_[camera], 0.0); }
   bool affords(Index camera, double time) const {
-    return left_[camera] > 0 && spare(camera) >= time - tolerance_;
+    return left(camera) > 0 && spare(camera) >= time - tolerance_;
   }
 
   // The wanted barrier if it can stand for this long, or else nothing.
@@ -87,7 +84,7 @@ class Repairer {
     if (!std::all_of(barrier.begin(), barrier.end(), can_afford)) return {};
     const auto is_broken = [&](Index camera) { return pieces_.is_broken(camera); };
     if (pieces_.is_ring() || std::any_of(barrier.begin(), barrier.end(), is_broken)) {
-      return router_.barrier_among(distinct(barrier.begin(), barrier.end()));
+      return router_.barrier_among(distinct(barrier));
     }
     return {barrier.begin(), barrier.end()};
   }
@@ -124,14 +121,12 @@ class Repairer {
       for (const Barrier& barrier : barriers) {
         for (const Index camera : barrier) {
           const bool is_scant = !affords(camera, time) && spare(camera) > tolerance_;
-          duration = std::min(duration, is_scant ? spare(camera) : left_[camera]);
+          duration = std::min(duration, is_scant ? spare(camera) : left(camera));
         }
       }
       shifts_.durations.push_back(duration);
-      for (const Barrier& barrier : barriers) {
-        shifts_.add_barrier(barrier);
-        for (const Index camera : barrier) left_[camera] = minus(left_[camera], duration);
-      }
+      for (const Barrier& barrier : barriers) shifts_.add_barrier(barrier);
+      ledger_.serve(shifts_.members(shifts_.size() - 1), duration);
       time -= duration;
     }
     return true;
@@ -143,7 +138,8 @@ class Repairer {
   const Control& control_;
   Router router_;
   Shifts shifts_;
-  std::vector<double> left_, booked_;
+  Ledger ledger_;
+  std::vector<double> booked_;
   std::vector<std::uint8_t> seen_;
   double tolerance_;
 };

@@ -113,6 +113,7 @@ class RemainingFlow {
 Shifts steady_paths(const Shifts& paths, Span<double> priority, Span<Index> awake, double enough,
                     const Control& control) {
   if (paths.k != 1) throw std::invalid_argument("k must be 1");
+  paths.check(static_cast<Index>(priority.size()));
   RemainingFlow flow(paths, priority, awake);
   Shifts steady;
   std::vector<Index> path;

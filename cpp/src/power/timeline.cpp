@@ -1,8 +1,8 @@
 #include <algorithm>
-#include <cmath>
 #include <deque>
 #include <limits>
 #include <stdexcept>
+#include <utility>
 
 #include "camfence/power.hpp"
 
@@ -12,17 +12,6 @@ namespace {
 constexpr double kEndless = std::numeric_limits<double>::infinity();
 // A detour may leave its path this many pieces early, and gives up after so many visits.
 constexpr std::size_t kLookBack = 4, kMostVisits = 600;
-
-double rounded_down(long double value) {
-  const auto nearest = static_cast<double>(value);
-  return nearest > value ? std::nextafter(nearest, -kEndless) : nearest;
-}
-
-void check_range(Span<Index> indices, Index count) {
-  for (const Index index : indices) {
-    if (index < 0 || index >= count) throw std::invalid_argument("an index is out of range");
-  }
-}
 
 }  // namespace
 
@@ -34,8 +23,8 @@ class Timeline::Detours {
         graph_(graph),
         owner_(owner),
         marks_(graph.size()),
-        holder_(timeline.camera_count(), -1),
-        listed_(timeline.camera_count(), -1) {}
+        holder_(timeline.ledger_.camera_count(), -1),
+        listed_(timeline.ledger_.camera_count(), -1) {}
 
   Index owner(Index piece) const { return owner_[piece]; }
 
@@ -75,7 +64,7 @@ class Timeline::Detours {
     return holder_[camera] >= first_ && holder_[camera] != barrier_;
   }
   bool lasts(Index piece) const {
-    return !is_taken(owner_[piece]) && timeline_.charge_on_waking(owner_[piece]) >= duration_;
+    return !is_taken(owner_[piece]) && timeline_.ledger_.endurance(owner_[piece]) >= duration_;
   }
 
   void reroute(Span<Index> wanted) {
@@ -113,7 +102,7 @@ class Timeline::Detours {
       if (!lasts(piece)) return;
       if (is_ahead(piece)) return queue_.push_front(piece);
       if (thrifty && timeline_.spare(owner_[piece]) < duration_) return;
-      if (timeline_.is_awake(owner_[piece])) return queue_.push_front(piece);
+      if (timeline_.ledger_.is_awake(owner_[piece])) return queue_.push_front(piece);
       queue_.push_back(piece);
     };
     if (kept == 0) {
@@ -154,42 +143,26 @@ class Timeline::Detours {
   double duration_ = 0;
 };
 
-Timeline::Timeline(Span<double> lifetimes, Span<Index> awake, double standby, double handover,
-                   int k)
-    : standby_(standby), handover_(handover) {
-  const bool valid = standby >= 0 && standby < 1 && handover >= 0 && handover < kEndless && k >= 1;
-  if (!valid) throw std::invalid_argument("standby, handover or k is out of range");
+Timeline::Timeline(Ledger ledger, int k) : ledger_(std::move(ledger)), start_(ledger_.now()) {
+  if (k < 1) throw std::invalid_argument("k is below 1");
   shifts_.k = k;
-  batteries_.reserve(lifetimes.size());
-  for (const double lifetime : lifetimes) batteries_.push_back({lifetime, -1, 0});
-  check_range(awake, camera_count());
-  for (const Index camera : awake) batteries_[camera].rested_since = 0;
 }
-
-long double Timeline::charge_on_waking(Index camera) const {
-  const Battery& battery = batteries_[camera];
-  // Arithmetic on infinity is very slow in extended precision.
-  if (std::isinf(battery.charge) || battery.rested_since == now_) return battery.charge;
-  const bool fresh = battery.rested_since < 0;
-  const long double rest = fresh ? now_ : now_ - battery.rested_since;
-  if (rest > handover_) return battery.charge - handover_ - standby_ * (rest - handover_);
-  return battery.charge - (fresh ? handover_ : rest);
-}
-
-double Timeline::endurance(Index camera) const { return rounded_down(charge_on_waking(camera)); }
 
 void Timeline::follow(const Shifts& guide, double until, bool stretch, const Control& control) {
-  check_range(guide.cameras, camera_count());
+  guide.check(ledger_.camera_count());
   run(guide, until, stretch, nullptr, control);
 }
 
 void Timeline::follow(const Shifts& guide, double until, const Graph& graph, Span<Index> owner,
                       const Control& control) {
-  if (owner.size() != static_cast<std::size_t>(graph.size())) {
+  const auto is_camera = [&](Index camera) {
+    return camera >= 0 && camera < ledger_.camera_count();
+  };
+  if (owner.size() != static_cast<std::size_t>(graph.size()) ||
+      !std::all_of(owner.begin(), owner.end(), is_camera)) {
     throw std::invalid_argument("each piece needs an owner");
   }
-  check_range(owner, camera_count());
-  check_range(guide.cameras, graph.size());
+  guide.check(graph.size());
   Detours detours(*this, graph, owner);
   run(guide, until, true, &detours, control);
 }
@@ -198,26 +171,25 @@ void Timeline::run(const Shifts& guide, double until, bool stretch, Detours* det
                    const Control& control) {
   if (guide.k != shifts_.k) throw std::invalid_argument("the guide has another k");
   const auto reserve = [&](std::size_t i, double time) {
-    for (int j = 0; j < guide.k; ++j) {
-      for (const Index node : guide.barrier(i, j)) {
-        batteries_[detours != nullptr ? detours->owner(node) : node].reserved += time;
-      }
+    for (const Index node : guide.members(i)) {
+      reserved_[detours != nullptr ? detours->owner(node) : node] += time;
     }
   };
-  for (Battery& battery : batteries_) battery.reserved = 0;
+  reserved_.assign(ledger_.camera_count(), 0);
   for (std::size_t i = 0; i < guide.size(); ++i) reserve(i, guide.durations[i]);
 
   Shifts shift;
-  double overrun = 0;  // A sliver is lengthened to the handover, and the next slivers make way.
-  for (std::size_t i = 0; i < guide.size() && now_ < until; ++i) {
+  const double shortest = ledger_.shortest_shift();
+  double overrun = 0;  // A sliver is lengthened to the shortest shift, and the next ones make way.
+  for (std::size_t i = 0; i < guide.size() && now() < until; ++i) {
     control.poll();
     const double wanted = guide.durations[i];
     reserve(i, -wanted);
-    if (wanted < handover_ && overrun >= wanted) {
+    if (wanted < shortest && overrun >= wanted) {
       overrun -= wanted;
       continue;
     }
-    double duration = std::max(wanted, handover_);
+    double duration = std::max(wanted, shortest);
     shift.cameras.clear();
     shift.offsets.assign(1, 0);
     if (detours == nullptr) {
@@ -225,34 +197,26 @@ void Timeline::run(const Shifts& guide, double until, bool stretch, Detours* det
     } else if (!detours->mend(guide, i, duration, shift)) {
       continue;
     }
-    long double most = kEndless;
-    double unclaimed = kEndless;
+    double most = kEndless, unclaimed = kEndless;
     for (const Index camera : shift.cameras) {
-      const long double left = charge_on_waking(camera);
+      const double left = ledger_.endurance(camera);
       most = std::min(most, left);
-      unclaimed = std::min(unclaimed, static_cast<double>(left) - batteries_[camera].reserved);
+      unclaimed = std::min(unclaimed, left - reserved_[camera]);
     }
     if (stretch && unclaimed < kEndless) duration = std::max(duration, unclaimed);
-    duration = std::min(duration, rounded_down(most));
-    if (duration <= 0 || duration < handover_) continue;
-    overrun += std::max(handover_ - wanted, 0.0);
+    duration = std::min(duration, most);
+    if (duration <= 0 || duration < shortest) continue;
+    overrun += std::max(shortest - wanted, 0.0);
     append(shift, duration);
   }
 }
 
 void Timeline::append(const Shifts& shift, double duration) {
-  for (const Index camera : shift.cameras) {
-    Battery& battery = batteries_[camera];
-    if (!std::isinf(battery.charge)) battery.charge = charge_on_waking(camera) - duration;
-    battery.rested_since = now_ + duration;
-  }
-  now_ += duration;
+  ledger_.serve(shift.cameras, duration);
   if (shifts_.size() > 0) {
-    const auto last = shifts_.cameras.begin() + shifts_.offsets[(shifts_.size() - 1) * shifts_.k];
-    if (std::equal(last, shifts_.cameras.end(), shift.cameras.begin(), shift.cameras.end())) {
-      double& before = shifts_.durations.back();
-      before = rounded_down(static_cast<long double>(before) + duration);
-      return;
+    const Span<Index> last = shifts_.members(shifts_.size() - 1);
+    if (std::equal(last.begin(), last.end(), shift.cameras.begin(), shift.cameras.end())) {
+      return shifts_.prolong(duration);
     }
   }
   shifts_.durations.push_back(duration);

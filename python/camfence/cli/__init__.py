@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from camfence import __version__
 from camfence.cli.commands import aim, demo, deploy, experiment, place, plan, resume, verify
 from camfence.cli.text import printable
-from camfence.io.messages import FLAGS
+from camfence.cli.wording import flags
 
 _COMMANDS = {
     "demo": (demo, "do the whole job on an invented site, and draw it"),
@@ -34,9 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = _parser().parse_args(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
-    token = FLAGS.set({})
     try:
-        status: int = args.run(args)
+        with flags():
+            status: int = args.run(args)
         sys.stdout.flush()
         return status
     except BrokenPipeError:
@@ -50,8 +50,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (ValueError, ModuleNotFoundError) as error:
         return _fail(str(error))
-    finally:
-        FLAGS.reset(token)
 
 
 def _fail(message: str, status: int = 2) -> int:

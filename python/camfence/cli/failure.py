@@ -9,9 +9,9 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence._host import Progress
+from camfence._messages import counted, listed
 from camfence.cli.text import places
 from camfence.coverage.network import Network
-from camfence.io.messages import counted, listed
 from camfence.model.cameras import ERRORS
 from camfence.model.polylines import length
 from camfence.planning.blind import CAUSES, Blind

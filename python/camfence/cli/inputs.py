@@ -9,6 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from camfence._messages import Assumption, Caution, counted, deliver, quoted
+from camfence.cli import wording
 from camfence.cli.progress import Display
 from camfence.coverage.network import Network
 from camfence.io.cameras.frame import Survey
@@ -16,7 +18,6 @@ from camfence.io.cameras.layout import Layout
 from camfence.io.cameras.reader import CameraFile, load_cameras
 from camfence.io.cameras.settings import FIELDS, LEVELS, Settings
 from camfence.io.geo import crs as frames
-from camfence.io.messages import FLAGS, Assumption, counted, deliver, quoted
 from camfence.io.sites import load_site
 from camfence.io.tables.fields import check_mapping
 from camfence.io.tables.units import time_unit_name
@@ -27,6 +28,7 @@ from camfence.model.obstacles import Obstacles
 from camfence.model.sites import Ring, Site, direction
 from camfence.model.target import Target
 from camfence.planning.blind import CAUSES, Blind, why_blind
+from camfence.verification import cautions
 
 FIELD_HELP = {
     "height": "metres above the ground",
@@ -123,8 +125,7 @@ def arguments(args: argparse.Namespace) -> list[str]:
 
 
 def site_from(args: argparse.Namespace) -> Site:
-    token = FLAGS.set({"layer": "--site-layer"})
-    try:
+    with wording.flags(layer="--site-layer"):
         terrain, encoding, decimal = (
             getattr(args, name, None) for name in ("terrain", "encoding", "decimal")
         )
@@ -132,8 +133,6 @@ def site_from(args: argparse.Namespace) -> Site:
             args.site, args.width, args.crs, terrain, None, args.site_layer, encoding, decimal
         )
         return site
-    finally:
-        FLAGS.reset(token)
 
 
 def cameras_from(args: argparse.Namespace, site: Site, *, needs_turns: bool = False) -> CameraFile:
@@ -176,8 +175,7 @@ def _obstacles(
 ) -> Obstacles:
     from camfence.io.obstacles.reader import read_obstacles
 
-    token = FLAGS.set({name: f"--obstacle-{name}" for name in ("height", "crs", "layer")})
-    try:
+    with wording.flags(**{name: f"--obstacle-{name}" for name in ("height", "crs", "layer")}):
         return read_obstacles(
             list(dict.fromkeys(args.obstacles)),
             site,
@@ -189,8 +187,6 @@ def _obstacles(
             encoding=args.encoding,
             report=notes.append,
         )
-    finally:
-        FLAGS.reset(token)
 
 
 @dataclass(frozen=True)
@@ -228,14 +224,11 @@ class Inputs:
         notes, terrain = [*args.site_notes, *found.notes], None
         if args.terrain is not None:
             display("reading terrain")
-            terrain = read_terrain(
-                args.terrain,
-                site,
-                planned,
-                crs=args.terrain_crs or args.crs,
-                unit=args.terrain_unit,
-                report=notes.append,
-            )
+            with wording.flags(crs="--terrain-crs", unit="--terrain-unit"):
+                crs, unit = args.terrain_crs or args.crs, args.terrain_unit
+                terrain = read_terrain(
+                    args.terrain, site, planned, crs=crs, unit=unit, report=notes.append
+                )
         obstacles = None
         if args.obstacles:
             display("reading obstacles")
@@ -252,10 +245,17 @@ class Inputs:
         return why_blind(self.network)
 
     def _cautions(self) -> list[str]:
-        return [*(blind_line(self.network, each) for each in self.blind), *_coarse(self.network)]
+        return [
+            *(blind_line(self.network, each) for each in self.blind),
+            *cautions.of_network(self.network),
+        ]
 
     def lines(self) -> list[str]:
         return [*describe(self.network), *self._cautions(), *self.notes]
+
+    def warnings(self) -> list[str]:
+        """The lines that whoever gets only a map must see too."""
+        return [*self._cautions(), *(note for note in self.notes if isinstance(note, Caution))]
 
     def facts(self, *more: str) -> dict[str, object]:
         """`more` are the command's own cautions."""
@@ -305,12 +305,12 @@ def no_error(network: Network) -> list[str]:
 
 def describe(network: Network) -> list[str]:
     site, blind = network.site, len(network.blind)
-    kind, size = repr(site).strip("<>").lower().split(": ")
     ground = "flat" if network.resolution is None else f"on terrain at {network.resolution:g} m"
     frame = f", in {frames.describe(site.crs)}" if site.crs else ""
     sees = "none is" if not blind else "1 is" if blind == 1 else f"{blind:,} are"
+    kind = type(site).__name__.lower()
     lines = [
-        f"Site: a {kind} {size}, {ground}{frame}; entry {_entry(site)}",
+        f"Site: a {kind} {site._size}, {ground}{frame}; entry {_entry(site)}",
         f"Cameras: {len(network.cameras):,}, with {counted(network.link_count, 'link')}; "
         f"{sees} blind" + " (seeing nothing of the site)" * bool(blind),
     ]
@@ -339,15 +339,6 @@ def blind_line(network: Network, blind: Blind) -> str:
     count = len(blind.cameras)
     such = "such as " * (count > 1)
     return f"Blind: {counted(count, 'camera')} {CAUSES[blind.cause][0]} ({such}{example})"
-
-
-def _coarse(network: Network) -> list[str]:
-    if not network.resolution or (network.cameras.range >= 4 * network.resolution).all():
-        return []
-    return [
-        f"Caution: gaps up to {network.resolution:g} m wide go unnoticed, which is much beside "
-        f"a range of {network.cameras.range.min():g} m; give a finer --resolution"
-    ]
 
 
 def _entry(site: Site) -> str:

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from camfence._arrays import Floats
-from camfence.cli import inputs
+from camfence._messages import Assumption, quoted
+from camfence.cli import inputs, wording
 from camfence.io.cameras.settings import FIELDS, Settings, checked
 from camfence.io.cameras.turns import FREE
-from camfence.io.messages import FLAGS, Assumption, quoted
 from camfence.io.tables import cells, headers
 from camfence.io.tables.columns import Columns, parse_time
 from camfence.io.tables.table import from_records
@@ -75,8 +75,7 @@ def _time(what: str, text: str) -> tuple[float, str]:
 def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) -> Model:
     """Read as a row of the camera file would be, so the flags fill what `--new` leaves out."""
     row: dict[str, object] = {}
-    token = FLAGS.set({name: f"--new {name}" for name in _FIELDS})
-    try:
+    with wording.flags(**{name: f"--new {name}" for name in _FIELDS}):
         for name, text in parse_new(args.new).items():
             if name == "lifetime":
                 if not len(old) and time_unit is None:
@@ -84,8 +83,6 @@ def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) ->
                 row[name] = duration("--new lifetime=", text, time_unit)
             else:
                 row[name] = checked(name, text)
-    finally:
-        FLAGS.reset(token)
     flags = {name: getattr(args, name) for name in _FIELDS if name not in row}
     flags = {name: value for name, value in flags.items() if value is not None}
     if "height" not in {*row, *flags}:

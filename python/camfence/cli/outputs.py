@@ -79,8 +79,7 @@ def _is_map(path: str) -> bool:
 
 def page(args: argparse.Namespace, given: Inputs, *notes: str) -> dict[str, Any]:
     """What a map tells that a picture does not."""
-    cautions = [line for line in given.lines() if line.startswith(("Caution", "Blind"))]
-    return {"tiles": args.tiles, "time_unit": given.time_unit, "notes": [*notes, *cautions]}
+    return {"tiles": args.tiles, "time_unit": given.time_unit, "notes": [*notes, *given.warnings()]}
 
 
 def draw(
@@ -110,7 +109,7 @@ def draw(
     from camfence import animate, plot, plot_3d
 
     for path in plots:
-        if Path(path).suffix.lower() == ".gif" and plan._durations[plan._standing > 0].any():
+        if Path(path).suffix.lower() == ".gif" and plan._shifts.durations[plan._standing > 0].any():
             animate(network, plan, path, progress=display)
         else:
             save(plot(network, plan, progress=display, **story), path)

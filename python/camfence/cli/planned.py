@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 import dataclasses
 
+from camfence._messages import deliver
 from camfence.cli import inputs
 from camfence.cli.progress import Display
 from camfence.cli.text import number
-from camfence.coverage.network import Network
-from camfence.io.messages import Assumption, deliver
+from camfence.io.schedules.conditions import at_safe_resolution
 from camfence.io.schedules.schedule_json import ScheduleFile
 from camfence.io.tables.units import time_unit_name
 from camfence.model.sites import direction
@@ -40,37 +40,13 @@ def read_plan(
         raise ValueError(f"{args.plan} was planned on terrain; give the same --terrain")
     notes: list[str] = []
     if from_file and args.resolution:
-        given = _not_loosened(args.plan, given, notes)
+        checked, notes = at_safe_resolution(args.plan, given.network)
+        given = dataclasses.replace(given, network=checked)
     network = given.network
     plan = saved.schedule(network)
     notes += saved.check_conditions(network, plan, any_errors=any_errors)
     deliver(notes, given.notes.append, strict=args.strict)
     return saved, given, plan
-
-
-def _not_loosened(name: str, given: inputs.Inputs, notes: list[str]) -> inputs.Inputs:
-    """A schedule's own resolution sets the gaps that its check overlooks."""
-    from camfence.footprints.viewsheds import default_resolution
-
-    old = given.network
-    if old.terrain is None or old.resolution is None:
-        return given
-    usual = default_resolution(old.terrain, old.cameras, old.site)
-    if old.resolution <= usual * (1 + 1e-9):
-        return given
-    stated = f"{name} states a resolution of {old.resolution:g} m"
-    if (old.cameras.range >= 4 * old.resolution).all():
-        notes.append(
-            Assumption(
-                f"Caution: {stated}, so gaps that wide go unnoticed; --resolution {usual:g} is the "
-                "usual check"
-            )
-        )
-        return given
-    notes.append(f"Caution: {stated}, too coarse for these ranges; it is checked at {usual:g} m")
-    ground = old.target, old.terrain, usual
-    network = Network(old.site, old.cameras, *ground, obstacles=old.obstacles)
-    return dataclasses.replace(given, network=network)
 
 
 def outage_words(outage: Outage, k: int, unit: str | None) -> str:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 import math
 
+from camfence._messages import quoted
 from camfence.cli.model import duration
 from camfence.cli.text import number
-from camfence.io.messages import quoted
 from camfence.model.power import FREE, Power
 
 

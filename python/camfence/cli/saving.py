@@ -13,13 +13,13 @@ from pathlib import Path
 import numpy as np
 
 from camfence._files import atomic_path
+from camfence._messages import column_option, deliver
 from camfence.cli import inputs
 from camfence.cli.muting import muted
 from camfence.cli.progress import Display
 from camfence.cli.text import number
 from camfence.coverage.network import Network
 from camfence.io.cameras.layout import Layout
-from camfence.io.messages import column_option, deliver
 from camfence.model.cameras import RULES, Cameras
 from camfence.model.sites import Site
 from camfence.planning.goal import Goal

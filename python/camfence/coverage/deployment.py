@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from camfence import _core
 from camfence._arrays import Floats, floats, whole
 from camfence.footprints.aims import Aims
+from camfence.footprints.ground import Ground
 from camfence.footprints.sectors import Sectors
 from camfence.model.boundary import boundary
 from camfence.model.cameras import DEFAULTS, RULES, Cameras
@@ -137,7 +138,7 @@ def _is_connected(cameras: Cameras, target: Target) -> bool:
     west, east = cameras.x.min() - margin, cameras.x.max() + margin
     south, north = cameras.y.min() - margin, cameras.y.max() + margin
     field = Strip([(west, north), (east, north)], [(west, south), (east, south)])
-    owner, links, *_ = Sectors(field, Aims.of(cameras), target).coverage(
+    owner, links, *_ = Sectors(Ground(field, target), Aims.of(cameras)).overlaps(
         boundary(field), ring=False
     )
     one = np.zeros(1, dtype=np.int32)

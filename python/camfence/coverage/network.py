@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from functools import cached_property
 from types import UnionType
+from typing import Any
 
 import numpy as np
 
 from camfence._arrays import Floats, Indices, Shapes, checksum, frozen, positive
 from camfence._stored import Frozen
 from camfence._tolerances import FOOTPRINT_SAG
+from camfence.coverage.coverage import Coverage
 from camfence.coverage.graph import Graph
 from camfence.coverage.piece_graph import PieceGraph
-from camfence.footprints.aims import Aims
-from camfence.footprints.base import MAX_LINKS, Footprints
-from camfence.footprints.kinds import footprints_of
+from camfence.footprints.base import Footprints
+from camfence.footprints.ground import Ground
 from camfence.footprints.sectors import radii
-from camfence.model.boundary import cut_open
-from camfence.model.cameras import RULES, Cameras
-from camfence.model.mounting import Mounting, mounting
+from camfence.model.cameras import ENERGY, RULES, Cameras
+from camfence.model.mounting import Mounting
 from camfence.model.obstacles import Obstacles
 from camfence.model.sites import Ring, Site, Strip
 from camfence.model.target import Target
@@ -46,6 +46,7 @@ class Network(Frozen):
     terrain: Terrain | None
     resolution: float | None
     obstacles: Obstacles | None = None  # also for a pickle of format 1
+    _has_default_resolution: bool = False  # also for a pickle of format 1 or 2
 
     def __init__(
         self,
@@ -64,6 +65,7 @@ class Network(Frozen):
         _expect("obstacles", obstacles, Obstacles | None, "Obstacles, as from Obstacles(shapes)")
         if resolution is not None:
             resolution = positive("resolution", resolution)
+        is_default = resolution is None
         if terrain is None:
             resolution = None
         elif resolution is None:
@@ -77,11 +79,24 @@ class Network(Frozen):
             terrain=terrain,
             resolution=resolution,
             obstacles=obstacles,
+            _has_default_resolution=is_default,
         )
-        if obstacles is not None and len(obstacles):
-            _require_obstacles_near(site, cameras, obstacles)
-        if len(cameras) and not len(self._piece_graph.owner):
-            _require_near(site, cameras)
+        self._require_together()
+
+    def replace(self, **fields: Any) -> Network:
+        """A copy with some camera fields changed, as in `network.replace(lifetime=5)`.
+
+        It shares the footprints and their links, unless a change moves one.
+        """
+        old, cameras = self.cameras, self.cameras.replace(**fields)
+        shaping = fields.keys() - {*ENERGY, "id"}
+        if all(np.array_equal(getattr(old, name), getattr(cameras, name)) for name in shaping):
+            network = self._sharing_ground(cameras)
+            vars(network)["_coverage"] = self._coverage
+            return network
+        if self._has_default_resolution and self.terrain is not None and "range" in shaping:
+            return Network(self.site, cameras, self.target, self.terrain, obstacles=self.obstacles)
+        return self._with(cameras)
 
     @property
     def blind(self) -> Indices:
@@ -132,9 +147,22 @@ class Network(Frozen):
         return Graph(self.links, start, end, cameras.lifetime, labels=cameras.id)
 
     def _with(self, cameras: Cameras) -> Network:
-        """Other cameras on the same ground."""
-        ground = self.target, self.terrain, self.resolution
-        return Network(self.site, cameras, *ground, obstacles=self.obstacles)
+        """Other cameras on the same ground, at the same resolution."""
+        network = self._sharing_ground(cameras)
+        network._require_together()
+        return network
+
+    def _sharing_ground(self, cameras: Cameras) -> Network:
+        network = Network.__new__(Network)
+        vars(network).update(self._state(), cameras=cameras, _ground=self._ground)
+        return network
+
+    def _require_together(self) -> None:
+        """Refuses obstacles or cameras that lie far from the site, as in other coordinates."""
+        if self.obstacles is not None and len(self.obstacles):
+            _require_obstacles_near(self.site, self.cameras, self.obstacles)
+        if len(self.cameras) and not len(self._piece_graph.owner):
+            _require_near(self.site, self.cameras)
 
     @cached_property
     def _signature(self) -> tuple[int, ...]:
@@ -143,24 +171,24 @@ class Network(Frozen):
         return pieces.link_count, len(pieces.owner), checksum(pieces.start, pieces.end, *columns)
 
     @cached_property
+    def _ground(self) -> Ground:
+        return Ground(self.site, self.target, self.terrain, self.resolution, self.obstacles)
+
+    @cached_property
+    def _coverage(self) -> Coverage:
+        return Coverage(self._ground, self.cameras)
+
+    @property
     def _mounting(self) -> Mounting:
-        return mounting(self.cameras, self.obstacles)
+        return self._coverage.mounting
 
-    @cached_property
+    @property
     def _footprints(self) -> Footprints:
-        ground = self.target, self.terrain, self.resolution, self.obstacles
-        return footprints_of(self.site, Aims.of(self.cameras, self._mounting), *ground)
+        return self._coverage.footprints
 
-    @cached_property
+    @property
     def _piece_graph(self) -> PieceGraph:
-        edges, ring = cut_open(self.site, self.cameras), isinstance(self.site, Ring)
-        coverage, closed = self._footprints.coverage(edges, ring=ring, max_links=MAX_LINKS), False
-        if self.obstacles is not None and self.obstacles.solid.any():
-            from camfence.coverage.solids import contracted
-
-            coverage, closed = contracted(coverage, len(self.cameras), ring=ring)
-        # Each camera has one aim here, with its own number, so a piece's aim is its owner.
-        return PieceGraph.of(*coverage, ring, is_closed=closed)
+        return self._coverage.piece_graph
 
     def __repr__(self) -> str:
         ground = "" if self.resolution is None else f", on terrain at {self.resolution:g} m"

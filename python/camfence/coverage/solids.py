@@ -12,13 +12,13 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from camfence._arrays import Indices, Ints, ragged
-from camfence.footprints.base import MAX_LINKS, Coverage
+from camfence.footprints.base import MAX_LINKS, Overlaps
 
 
-def contracted(coverage: Coverage, solid_owner: int, *, ring: bool) -> tuple[Coverage, bool]:
-    """The coverage without the pieces of `solid_owner`, and whether those alone close the site."""
-    owner, count = coverage.aim.astype(np.int64), len(coverage.aim)
-    links, twins = coverage.links.reshape(-1, 2), coverage.twins.reshape(-1, 2)
+def contracted(overlaps: Overlaps, solid_owner: int, *, ring: bool) -> tuple[Overlaps, bool]:
+    """The overlaps without the pieces of `solid_owner`, and whether those alone close the site."""
+    owner, count = overlaps.aim.astype(np.int64), len(overlaps.aim)
+    links, twins = overlaps.links.reshape(-1, 2), overlaps.twins.reshape(-1, 2)
     solid = owner == solid_owner
     seams = twins[solid[twins[:, 0]]]
     if ring:  # two copies of the solids, which swap at the seam: an odd cycle joins the two
@@ -27,7 +27,7 @@ def contracted(coverage: Coverage, solid_owner: int, *, ring: bool) -> tuple[Cov
         )
         closed = bool((cover[:count] == cover[count:]).any())
     else:
-        closed = bool(solid[np.intersect1d(coverage.start, coverage.end)].any())
+        closed = bool(solid[np.intersect1d(overlaps.start, overlaps.end)].any())
 
     # The seam may cut a solid in parts. Whoever touches one of them gets a copy of each.
     touches = solid[links].any(axis=1)
@@ -62,11 +62,11 @@ def contracted(coverage: Coverage, solid_owner: int, *, ring: bool) -> tuple[Cov
     cliques = count + np.column_stack([copy, copy + 1 + nth])
     seam, at_start = _matches(seams[:, 0], part)
     seams = np.column_stack([count + at_start, copy_of(seams[seam, 1], camera[at_start])])
-    result = Coverage(
+    result = Overlaps(
         np.append(owner, camera)[kept[first]].astype(np.int32),
         _distinct(np.sort(node[np.vstack([links[~touches], cliques])], axis=1)),
-        np.unique(node[with_copies(coverage.start)]),
-        np.unique(node[with_copies(coverage.end)]),
+        np.unique(node[with_copies(overlaps.start)]),
+        np.unique(node[with_copies(overlaps.end)]),
         _distinct(node[np.vstack([twins[~solid[twins[:, 0]]], seams])]),
     )
     return result, closed

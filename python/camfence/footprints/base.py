@@ -11,14 +11,12 @@ import numpy as np
 from camfence import _core
 from camfence._arrays import Floats, Indices, Ints, Shapes
 from camfence.footprints.aims import Aims
-from camfence.model.obstacles import Obstacles
-from camfence.model.sites import Site
-from camfence.model.target import Target
+from camfence.footprints.ground import Ground
 
 MAX_LINKS = 100_000_000
 
 
-class Coverage(NamedTuple):
+class Overlaps(NamedTuple):
     """The pieces of some footprints, and which of them meet. The core's coverage.hpp has more."""
 
     aim: Indices
@@ -35,13 +33,11 @@ class Footprints(ABC):
     Whatever a kind returns lies within what is truly seen, to that kind's stated precision.
     """
 
-    def __init__(
-        self, site: Site, aims: Aims, target: Target, obstacles: Obstacles | None = None
-    ) -> None:
-        self.site, self.aims, self.target, self.obstacles = site, aims, target, obstacles
+    def __init__(self, ground: Ground, aims: Aims) -> None:
+        self.ground, self.aims = ground, aims
 
     @abstractmethod
-    def coverage(self, edges: Floats, *, ring: bool, max_links: int = MAX_LINKS) -> Coverage:
+    def overlaps(self, edges: Floats, *, ring: bool, max_links: int = MAX_LINKS) -> Overlaps:
         """Pieces and links within `edges`: the site's boundary, with a ring cut open."""
 
     @abstractmethod
@@ -74,28 +70,6 @@ class Footprints(ABC):
         ):
             off = np.abs((aims.heading - bearing + 180) % 360 - 180) - aims.fov / 2
             sides.append(at + sign * self.reach * np.cos(np.radians(off.clip(0, 90))))
-        west, south, east, north = self.site.bounds
+        west, south, east, north = self.ground.site.bounds
         boxes: Floats = np.clip(np.column_stack(sides), [west, south] * 2, [east, north] * 2)
         return boxes
-
-    def solids_within(self, edges: Floats) -> _core.Outlines:
-        """The solid ground within a boundary. Each polygon of it is an owner."""
-        if self.obstacles is None or not self.obstacles.solid.any():
-            return _core.Outlines()
-        from camfence.footprints.loops import loops_of
-        from camfence.footprints.obstacles import solids
-
-        polygons = solids(self.obstacles, edges)
-        return loops_of(polygons, np.arange(len(polygons)))
-
-    @cached_property
-    def _prisms(self) -> _core.Obstacles:
-        return prisms_of(self.obstacles)
-
-
-def prisms_of(obstacles: Obstacles | None) -> _core.Obstacles:
-    if obstacles is None:
-        return _core.Obstacles(_core.Outlines(), np.empty(0))
-    from camfence.footprints.obstacles import prisms
-
-    return prisms(obstacles)

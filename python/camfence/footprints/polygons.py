@@ -14,38 +14,40 @@ from camfence._arrays import Floats, Ints
 from camfence._host import threads
 from camfence._tolerances import POLYGON_SAG
 from camfence.footprints.aims import Aims
-from camfence.footprints.base import MAX_LINKS, Coverage, Footprints
+from camfence.footprints.base import MAX_LINKS, Footprints, Overlaps
 from camfence.footprints.sectors import radii, sector_table
 from camfence.model.boundary import boundary
 
 
 class VisibilityPolygons(Footprints):
-    def coverage(self, edges: Floats, *, ring: bool, max_links: int = MAX_LINKS) -> Coverage:
+    def overlaps(self, edges: Floats, *, ring: bool, max_links: int = MAX_LINKS) -> Overlaps:
         order = self._along_site()
         seen, solids = (
             self._polygons(edges, self.aims[order], POLYGON_SAG),
-            self.solids_within(edges),
+            self.ground.solids_within(edges),
         )
         place, *rest = seen.coverage(edges, solids, len(order), ring, max_links, threads())
-        return Coverage(np.append(order, len(order)).astype(np.int32)[place], *rest)
+        return Overlaps(np.append(order, len(order)).astype(np.int32)[place], *rest)
 
     def outlines(self, sag: float, rows: Ints | None = None) -> _core.Outlines:
         aims = self.aims if rows is None else self.aims[rows]
-        return self._polygons(boundary(self.site), aims, sag).outlines()
+        return self._polygons(boundary(self.ground.site), aims, sag).outlines()
 
     @cached_property
     def reach(self) -> Floats:
-        return np.maximum(radii(self.aims, self.target)[1] - self.aims.position_error, 0)
+        return np.maximum(radii(self.aims, self.ground.target)[1] - self.aims.position_error, 0)
 
     def _along_site(self) -> Ints:
         """The aims, roughly in order along the site, so that neighbours share the cache."""
-        west, south, east, north = self.site.bounds
+        west, south, east, north = self.ground.site.bounds
         wide = east - west >= north - south
         at, low, high = (self.aims.x, west, east) if wide else (self.aims.y, south, north)
         step = ((at - low) * (65535 / (high - low))).clip(0, 65535).astype(np.uint16)
         return np.argsort(step, kind="stable")
 
     def _polygons(self, edges: Floats, aims: Aims, sag: float) -> _core.Polygons:
-        table = np.vstack([sector_table(aims, self.target), aims.height, aims.position_error])
-        chin = self.target.height - self.target.face
-        return _core.visibility_polygons(edges, table, chin, self._prisms, sag, threads())
+        table = np.vstack(
+            [sector_table(aims, self.ground.target), aims.height, aims.position_error]
+        )
+        chin = self.ground.target.height - self.ground.target.face
+        return _core.visibility_polygons(edges, table, chin, self.ground.prisms, sag, threads())

@@ -11,24 +11,24 @@ from camfence._arrays import Floats, Ints
 from camfence._host import threads
 from camfence._tolerances import LEAST_INNER_RADIUS
 from camfence.footprints.aims import Aims
-from camfence.footprints.base import MAX_LINKS, Coverage, Footprints
+from camfence.footprints.base import MAX_LINKS, Footprints, Overlaps
 from camfence.model.boundary import boundary
 from camfence.model.cameras import Cameras
 from camfence.model.target import Target
 
 
 class Sectors(Footprints):
-    def coverage(self, edges: Floats, *, ring: bool, max_links: int = MAX_LINKS) -> Coverage:
-        table = sector_table(self.aims, self.target)
-        return Coverage(*_core.find_overlaps(edges, table, ring, max_links, threads()))
+    def overlaps(self, edges: Floats, *, ring: bool, max_links: int = MAX_LINKS) -> Overlaps:
+        table = sector_table(self.aims, self.ground.target)
+        return Overlaps(*_core.find_overlaps(edges, table, ring, max_links, threads()))
 
     def outlines(self, sag: float, rows: Ints | None = None) -> _core.Outlines:
-        table = sector_table(self.aims if rows is None else self.aims[rows], self.target)
-        return _core.trace_outlines(boundary(self.site), table, sag, threads())
+        table = sector_table(self.aims if rows is None else self.aims[rows], self.ground.target)
+        return _core.trace_outlines(boundary(self.ground.site), table, sag, threads())
 
     @cached_property
     def reach(self) -> Floats:
-        return radii(self.aims, self.target)[1]
+        return radii(self.aims, self.ground.target)[1]
 
 
 def radii(cameras: Cameras | Aims, target: Target) -> tuple[Floats, Floats]:

@@ -13,7 +13,8 @@ from camfence._arrays import Floats, Ints, Shapes, positive, ragged
 from camfence._host import threads
 from camfence._tolerances import FINEST_RESOLUTION
 from camfence.footprints.aims import Aims
-from camfence.footprints.base import MAX_LINKS, Coverage, Footprints, prisms_of
+from camfence.footprints.base import MAX_LINKS, Footprints, Overlaps
+from camfence.footprints.ground import prisms_of
 from camfence.model.boundary import boundary
 from camfence.model.cameras import Cameras
 from camfence.model.mounting import mounting
@@ -35,20 +36,8 @@ _MOST_TABULATED = 20_000_000
 class Viewsheds(Footprints):
     """Its outlines run round the lattice's steps, under a quarter of the resolution outside."""
 
-    def __init__(
-        self,
-        site: Site,
-        aims: Aims,
-        target: Target,
-        obstacles: Obstacles | None,
-        terrain: Terrain,
-        resolution: float,
-    ) -> None:
-        super().__init__(site, aims, target, obstacles)
-        self.terrain, self.resolution = terrain, resolution
-
-    def coverage(self, edges: Floats, *, ring: bool, max_links: int = MAX_LINKS) -> Coverage:
-        return Coverage(*self._scene(edges).coverage(edges, ring, max_links, threads()))
+    def overlaps(self, edges: Floats, *, ring: bool, max_links: int = MAX_LINKS) -> Overlaps:
+        return Overlaps(*self._scene(edges).coverage(edges, ring, max_links, threads()))
 
     def outlines(self, sag: float, rows: Ints | None = None) -> _core.Outlines:
         from camfence.footprints.loops import loops_of
@@ -67,15 +56,18 @@ class Viewsheds(Footprints):
         return valid(shapes)
 
     def _scene(self, edges: Floats) -> _core.Scene:
-        standing = self._prisms, self.solids_within(edges)
-        return _scene(edges, self.aims, self.target, self.terrain, self.resolution, *standing)
+        ground = self.ground
+        assert ground.terrain is not None
+        assert ground.resolution is not None
+        standing = ground.prisms, ground.solids_within(edges)
+        return _scene(edges, self.aims, ground.target, ground.terrain, ground.resolution, *standing)
 
     @cached_property
     def _traced(self) -> tuple[Shapes, Ints]:
         """Every piece and its aim, unclipped. Traced together, they are alike in any selection."""
         import shapely
 
-        edges = boundary(self.site)
+        edges = boundary(self.ground.site)
         points, offsets, aim = self._scene(edges).outlines(edges, threads()).arrays()
         if not len(aim):
             return np.empty(0, dtype=object), aim
@@ -94,7 +86,7 @@ class Viewsheds(Footprints):
         first = np.searchsorted(aim, rows)
         place, nth = ragged(np.searchsorted(aim, rows, side="right") - first)
         pieces = every[first[place] + nth]
-        site = area_within(boundary(self.site))
+        site = area_within(boundary(self.ground.site))
         over = ~shapely.contains_properly(site, shapely.envelope(pieces))
         whole = shapely.make_valid(pieces[over], method="structure")
         pieces[over] = shapely.intersection(whole, site)

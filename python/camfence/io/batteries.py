@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 
 from camfence._arrays import LIFETIME_CURE, is_lifetime
+from camfence._messages import RiskyAssumption, counted, listed, option, quoted
 from camfence.io.formats import read_any
 from camfence.io.geo.features import Layer, table_notes
-from camfence.io.messages import Assumption, counted, listed, option, quoted
 from camfence.io.source import FilePath
 from camfence.io.tables import headers
 from camfence.io.tables.columns import Columns
@@ -70,8 +70,8 @@ def read_batteries(
         notes.append(f"{found.source}: no battery in {counted(int(empty.sum()), found.noun)}")
     if over := [cameras.id[c] for c, time in left.items() if time > cameras.lifetime[c]]:
         notes.append(
-            Assumption(
-                f"Caution: {found.source} gives {listed(over, 6)} more than a full lifetime; its "
+            RiskyAssumption(
+                f"{found.source} gives {listed(over, 6)} more than a full lifetime; its "
                 "numbers are taken as times, not as percentages"
             )
         )

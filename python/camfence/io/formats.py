@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from camfence._messages import listed, option, quoted
 from camfence.io.geo import gis
 from camfence.io.geo.features import Layer, wkt_layer
 from camfence.io.geo.geojson import read_geojson
@@ -16,7 +17,6 @@ from camfence.io.geo.markup import read_markup
 from camfence.io.geo.nested import flatten_table
 from camfence.io.geo.osm import osm_format, read_elements
 from camfence.io.geo.overpass import read_overpass
-from camfence.io.messages import listed, option, quoted
 from camfence.io.source import TIFF, FilePath, archive, decode, parse_json, read_bytes
 from camfence.io.tables.delimited import read_delimited
 from camfence.io.tables.excel import read_workbook

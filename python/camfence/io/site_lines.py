@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from camfence._arrays import Floats
+from camfence._messages import Assumption, counted, listed, option, quoted
 from camfence.io.geo import crs as frames
 from camfence.io.geo.features import Layer
-from camfence.io.messages import Assumption, counted, listed, option, quoted
 from camfence.io.site_rows import lines_of
 from camfence.io.tables.columns import Columns
 from camfence.io.tables.positions import read_positions

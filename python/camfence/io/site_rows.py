@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from camfence._arrays import Floats
-from camfence.io.messages import Assumption, listed, quoted
+from camfence._messages import Assumption, listed, quoted
 from camfence.io.tables import fields
 from camfence.io.tables.columns import Columns
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from camfence._arrays import Floats, positive
+from camfence._messages import deliver, option
 from camfence.io.formats import has_layer, read_any
 from camfence.io.geo import crs as frames
 from camfence.io.geo.features import Layer, table_notes
 from camfence.io.geo.raster import raster_crs
-from camfence.io.messages import deliver, option
 from camfence.io.site_lines import Outline, from_layer, from_table
 from camfence.io.source import FilePath
 from camfence.io.tables import fields

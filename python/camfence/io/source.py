@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from camfence.io.messages import quoted
+from camfence._messages import quoted
 
 FilePath = str | os.PathLike[str]
 
@@ -36,6 +36,10 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _WESTERN = re.compile(
     "(?:[ -\x7f\xa0°º€\u2013\u2014\u2018\u2019“”]|[À-ÖØ-öø-ÿœš](?![^\0-\x7f]{2}))*"
 )
+
+
+class NotTextError(ValueError):
+    """A file is binary, where text was expected."""
 
 
 class Text(NamedTuple):
@@ -96,7 +100,7 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
         text, assumed = data.decode("cp1252", errors="replace"), True
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
-        raise ValueError(f"{name} is not text, nor a format that camfence reads; save it as CSV")
+        raise NotTextError(f"{name} is not text, nor a format that camfence reads; save it as CSV")
     return Text(text, assumed)
 
 

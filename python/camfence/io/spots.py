@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 
 from camfence._arrays import Shapes
+from camfence._messages import counted, deliver
 from camfence.io.formats import has_layer, no_layer, read_any
 from camfence.io.geo import crs as frames
 from camfence.io.geo.features import Layer, table_notes
 from camfence.io.geo.osm import osm_format
-from camfence.io.messages import counted, deliver
 from camfence.io.obstacles.outlines import shape_of, singles
 from camfence.io.obstacles.reader import mover
 from camfence.io.obstacles.sources import Source

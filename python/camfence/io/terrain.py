@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from camfence._arrays import Floats
+from camfence._messages import Assumption, deliver, listed, option
 from camfence.io.geo import crs as frames
 from camfence.io.geo.elevation_units import size_of
 from camfence.io.geo.raster import Raster, check_cells, open_raster
-from camfence.io.messages import Assumption, deliver, listed, option
 from camfence.io.source import FilePath
 from camfence.model.cameras import Cameras
 from camfence.model.sites import Site
@@ -81,10 +81,10 @@ def _source(raster: Raster, given: str | None, site: Site | None) -> str | None:
         why = f"states no CRS, and its cells of {cell:g} look like degrees"
     else:
         why = f"states no {'known ' * bool(raster.crs)}CRS, so it has no place on the map"
-    example = option("terrain_crs", frames.DEGREES if degrees else "EPSG:32632")
+    example = option("crs", frames.DEGREES if degrees else "EPSG:32632")
     raise ValueError(
         f"{raster.name} {why}; name its CRS, as in {example}, or give "
-        f"{option('terrain_crs', frames.LOCAL)} if it is in the site's own metres"
+        f"{option('crs', frames.LOCAL)} if it is in the site's own metres"
     )
 
 
@@ -109,15 +109,13 @@ def _elevation_unit(
         say(
             Assumption(
                 f"{raster.name} states no unit of elevation, so metres are assumed; "
-                f"{option('terrain_unit')} names it"
+                f"{option('unit')} names it"
             )
         )
         return 1.0
     else:
         why = "is laid out in feet, and does not say whether its elevations are"
-    raise ValueError(
-        f"{raster.name} {why}; give {option('terrain_unit', 'm')} or {option('terrain_unit', 'ft')}"
-    )
+    raise ValueError(f"{raster.name} {why}; give {option('unit', 'm')} or {option('unit', 'ft')}")
 
 
 def _frame(
@@ -253,6 +251,6 @@ def _check_elevations(name: str, values: Floats) -> None:
     if low < _EARTH[0] or high > _EARTH[1]:
         raise ValueError(
             f"{name} holds an elevation of {low if low < _EARTH[0] else high:g} m, which no land "
-            f"has; declare it as the file's no-data value, or give {option('terrain_unit', 'ft')} "
+            f"has; declare it as the file's no-data value, or give {option('unit', 'ft')} "
             "if elevations are in feet"
         )

@@ -19,7 +19,7 @@ from camfence.maps.tiles import Plane
 from camfence.maps.view import View, hillshade
 from camfence.model.cameras import RULES
 from camfence.scheduling.plan import Schedule
-from camfence.scheduling.stretches import Stretches
+from camfence.scheduling.roster import Roster
 from camfence.verification.breach import Pursuit
 
 Part = dict[str, Any]
@@ -92,7 +92,7 @@ class Content:
         if not plan.shifts:
             plan = Schedule.from_shifts([(1, [np.flatnonzero(self._network.cameras.lifetime > 0)])])
         if follow is None:
-            costs = np.cumsum(np.diff(plan._offsets[:: plan.k]) + _SHIFT_COST)
+            costs = np.cumsum(np.diff(plan._shifts.bounds) + _SHIFT_COST)
             follow = int(np.searchsorted(costs, FOLLOWED, "right"))
         follow = min(follow, len(plan.shifts))
         number: dict[int, int] = {}
@@ -165,21 +165,14 @@ class Content:
 
 def timetable(plan: Schedule) -> Part:
     """Shifts go as their changes: a row for each run of shifts that a camera serves in."""
-    count, k = len(plan.shifts), plan.k
-    times = np.append(plan._starts[:count], plan.lifetime)
-    sizes = np.diff(plan._offsets)
-    nth = np.repeat(np.arange(len(sizes), dtype=np.int32) % k, sizes)
-    barriers = [
-        Stretches.of(plan._cameras[nth == j], np.append(0, np.cumsum(sizes[j::k])), times, 0)
-        for j in range(k)
-    ]
+    barriers = [Roster.of(plan._shifts.layer(j), plan._times) for j in range(plan.k)]
     return {
-        "k": k,
-        "times": times,
-        "durations": plan._durations,
+        "k": plan.k,
+        "times": plan._times,
+        "durations": plan._shifts.durations,
         "standing": plan._standing,
         "barriers": list(map(_rows, barriers)),
-        "roster": _rows(plan._stretches),
+        "roster": _rows(plan._roster),
         "standby": plan.standby,
         "handover": plan.handover,
         "bottleneck": plan.bottleneck,
@@ -202,5 +195,5 @@ def timetable(plan: Schedule) -> Part:
     }
 
 
-def _rows(stretches: Stretches) -> Part:
-    return {"camera": stretches.camera, "first": stretches.first, "after": stretches.after}
+def _rows(roster: Roster) -> Part:
+    return {"camera": roster.camera, "first": roster.first, "after": roster.after}

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from camfence._arrays import Floats
+from camfence._messages import option, quoted
 from camfence.io.geo.crs import convert
-from camfence.io.messages import option, quoted
 from camfence.model.sites import Site
 
 _MERCATOR = "EPSG:3857"

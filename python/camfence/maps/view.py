@@ -152,7 +152,7 @@ def check(network: Network, plan: Schedule | None) -> None:
         return
     if not isinstance(plan, Schedule):
         raise TypeError(f"plan is a {type(plan).__name__}; give a Schedule")
-    highest = max(plan._cameras.max(initial=-1), plan.bottleneck.max(initial=-1))
+    highest = max(plan._shifts.cameras.max(initial=-1), plan.bottleneck.max(initial=-1))
     if highest >= len(network.cameras):
         raise ValueError(
             f"the plan names camera index {highest}, but there are {len(network.cameras)} cameras; "

@@ -20,6 +20,9 @@ DEFAULTS = {"fov": 60.0, "range": 30.0, "min_angle": -60.0, "max_angle": 60.0, "
 ERRORS = ("position_error", "heading_error")
 """The fields that allow for a faulty survey. Both are 0 by default."""
 
+ENERGY = ("lifetime",)
+"""The fields that the ledger reads. All the others shape a camera's footprint."""
+
 RULES: dict[str, tuple[Callable[[Floats], Mask], str]] = {
     "x": (lambda v: np.abs(v) <= MAX_METRES, "give a finite position in metres"),
     "y": (lambda v: np.abs(v) <= MAX_METRES, "give a finite position in metres"),
@@ -111,7 +114,11 @@ class Cameras(Frozen):
     def replace(self, **fields: Any) -> Cameras:
         """A copy with some fields changed, as in `cameras.replace(lifetime=5)`."""
         kept: dict[str, Any] = {name: getattr(self, name) for name in RULES}
-        return Cameras(**{**kept, "id": self._id, **fields})
+        cameras = Cameras(**{**kept, **fields})
+        if "id" not in fields and self._id is not None:  # checking the ids again would be slow
+            _common_length({"x": cameras.x, "id": self._id})
+            vars(cameras)["_id"] = self._id
+        return cameras
 
     def __len__(self) -> int:
         return len(self.x)

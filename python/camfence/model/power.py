@@ -8,10 +8,7 @@ from typing import NamedTuple
 
 
 class Power(NamedTuple):
-    """A battery pays 1 for each unit of time awake, and `standby` for each unit asleep between time
-    0 and the end of its camera's last shift. A camera wakes `handover` before it is needed, also
-    before time 0, and stays awake where it would sleep for less than that.
-    """
+    """The settings of the core's ledger, in its order. ledger.hpp has the model."""
 
     standby: float = 0.0
     handover: float = 0.0

@@ -79,9 +79,13 @@ class Strip(_Site):
         cure = "draw entry and exit in the same direction, from start to end, without touching"
         return simple_polygon("the site", np.vstack([self.entry, self.exit[::-1]]), cure)
 
-    def __repr__(self) -> str:
+    @property
+    def _size(self) -> str:
         middle = (length(self.entry) + length(self.exit)) / 2
-        return f"<Strip: {middle:,.0f} m long, {self.polygon.area / middle:,.0f} m wide>"
+        return f"{middle:,.0f} m long, {self.polygon.area / middle:,.0f} m wide"
+
+    def __repr__(self) -> str:
+        return f"<Strip: {self._size}>"
 
 
 class Ring(_Site):
@@ -119,9 +123,13 @@ class Ring(_Site):
         inner, outer = sorted((self.entry, self.exit), key=lambda loop: shapely.Polygon(loop).area)
         return shapely.Polygon(outer, [inner])
 
-    def __repr__(self) -> str:
+    @property
+    def _size(self) -> str:
         middle = self.polygon.length / 2
-        return f"<Ring: {middle:,.0f} m round, {self.polygon.area / middle:,.0f} m wide>"
+        return f"{middle:,.0f} m round, {self.polygon.area / middle:,.0f} m wide"
+
+    def __repr__(self) -> str:
+        return f"<Ring: {self._size}>"
 
 
 Site = Strip | Ring

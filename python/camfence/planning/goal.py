@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from camfence._arrays import Floats
+from camfence._core import Ledger
 from camfence._host import Progress
 from camfence._tolerances import OPTIMAL_WITHIN
 from camfence.coverage.network import Network
@@ -27,7 +28,7 @@ class Goal:
 
     As a flow: it needs `demand` to pass from start to end, within the cameras' `capacities`. That
     is enough too, on a strip whose footprints are unbroken. Under a `power` that is not free, it is
-    reached by way of its `stand_ins`.
+    reached by way of its `approximations`.
     """
 
     lifetime: float
@@ -53,15 +54,15 @@ class Goal:
         """The schedule by which a network is judged."""
         return schedule(network, k=self.k, **self.power._asdict(), progress=progress)
 
-    def stand_ins(self) -> Iterator[StandIn]:
+    def approximations(self) -> Iterator[Approximation]:
         """Ever stricter questions, to try until the real plan meets the goal.
 
         The first asks no more than any schedule must give, so its bounds are true of the goal.
         """
         lifetime = max(self.lifetime, self.power.handover) if self.lifetime else 0.0
-        drain = self.power.standby * lifetime if lifetime < math.inf else 0.0
+        wait = lifetime if self.power.standby and lifetime < math.inf else 0.0
         yield from dict.fromkeys(
-            StandIn(Goal(factor * lifetime, self.k), self.power, share * drain)
+            Approximation(Goal(factor * lifetime, self.k), self.power, share * wait)
             for share, factor in _ALLOWANCES
         )
 
@@ -70,21 +71,17 @@ class Goal:
 
 
 @dataclass(frozen=True)
-class StandIn:
+class Approximation:
     """A goal where sleeping and waking are free, on batteries that have paid for both ahead."""
 
     goal: Goal
     power: Power
-    drain: float
-    """What a camera would draw if it slept for as long as it pays standby."""
+    wait: float
+    """For how long every camera is taken to pay standby."""
 
     def lifetimes(self, lifetimes: Floats) -> Floats:
-        """The time left for shifts. Less than one shift of the least length is none."""
-        standby, handover = self.power
-        whole = lifetimes - handover
-        left = np.minimum(whole, (whole - self.drain) / (1 - standby))
-        return np.where(left >= handover * (1 - OPTIMAL_WITHIN), left, 0.0)
+        """The time that each battery leaves for shifts."""
+        return Ledger(np.ascontiguousarray(lifetimes), *self.power).budgets(self.wait)
 
     def network(self, network: Network) -> Network:
-        cameras = network.cameras
-        return network._with(cameras.replace(lifetime=self.lifetimes(cameras.lifetime)))
+        return network.replace(lifetime=self.lifetimes(network.cameras.lifetime))

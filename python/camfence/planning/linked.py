@@ -33,8 +33,8 @@ class Linked:
 
     @classmethod
     def of(cls, footprints: Footprints, edges: Floats, standing: int) -> Linked:
-        is_ring = isinstance(footprints.site, Ring)
-        found = footprints.coverage(edges, ring=is_ring)
+        is_ring = isinstance(footprints.ground.site, Ring)
+        found = footprints.overlaps(edges, ring=is_ring)
         aim = np.where(found.aim == len(footprints.aims), SOLID, found.aim)
         order = np.argsort(aim, kind="stable")
         number = np.argsort(order).astype(np.int32)

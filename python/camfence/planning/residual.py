@@ -77,9 +77,9 @@ class Flow:
         """Take the paths of a maximum flow: on a ring, those that meet themselves at the seam."""
         graph = _core.Graph(len(linked.aim), linked.links, linked.start, linked.end)
         capacities = np.append(self.capacities, self.demand)[linked.aim]
-        amounts, offsets, pieces = graph.optimal(capacities, 1)[0]
+        paths = graph.optimal(capacities, 1)[0]
         twins = set(map(tuple, linked.twins.tolist()))
-        for amount, path in zip(amounts.tolist(), np.split(pieces, offsets[1:-1]), strict=False):
+        for amount, path in zip(paths.durations.tolist(), paths.all_barriers(), strict=True):
             nodes = np.column_stack([2 * path, 2 * path + 1]).ravel()
             if not linked.is_ring:
                 self.push(Chain(nodes, 0), amount)

@@ -47,7 +47,7 @@ class _Story:
     @property
     def few_shifts(self) -> bool:
         """Whether each shift can have a colour of its own, without making a tangle."""
-        if self.plan is None or self.plan.k > 1 or len(self.plan._cameras) > 100:
+        if self.plan is None or self.plan.k > 1 or len(self.plan._shifts.cameras) > 100:
             return False
         return len(self.plan.shifts) <= len(style.BARRIERS)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ from matplotlib.collections import LineCollection
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from camfence._arrays import Ints
-from camfence.footprints.aims import Aims
 from camfence.footprints.kinds import footprints_of
 from camfence.maps.view import MOST_FOOTPRINTS, View
 from camfence.plotting import style
@@ -41,10 +41,7 @@ def shadows(ax: Axes, view: View, cameras: Ints) -> None:
     network, cameras = view.network, view.shown(cameras)
     if network.obstacles is None or not 0 < len(cameras) <= MOST_FOOTPRINTS:
         return
-    aims = Aims.of(network.cameras, network._mounting)
-    bare = footprints_of(
-        network.site, aims, network.target, network.terrain, network.resolution, None
-    )
+    bare = footprints_of(replace(network._ground, obstacles=None), network._footprints.aims)
     seen = shapely.union_all(view.shapes(cameras)).buffer(3 * view.sag)
     hidden = shapely.union_all(bare.shapes(cameras, view.sag)).difference(seen)
     if hidden.area:

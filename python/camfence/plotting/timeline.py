@@ -20,8 +20,8 @@ HEADROOM = 1.35
 
 def spans(plan: Schedule) -> tuple[Floats, Floats]:
     """Where each shift's bar starts and stops. An endless one takes a quarter of the axis."""
-    starts = plan._starts
-    stops = starts + plan._durations
+    starts = plan._times[:-1]
+    stops = starts + plan._shifts.durations
     return starts, np.where(np.isfinite(stops), stops, starts[-1] * 4 / 3 or 1)
 
 
@@ -41,7 +41,7 @@ def draw(
     if not count:
         return
     starts, stops = spans(plan)
-    sizes = np.diff(plan._offsets).reshape(count, plan.k)
+    sizes = np.diff(plan._shifts.offsets).reshape(count, plan.k)
     high = sizes.cumsum(axis=1).ravel()
     low, left, right = high - sizes.ravel(), starts.repeat(plan.k), stops.repeat(plan.k)
     corners = np.array([(left, low), (right, low), (right, high), (left, high)]).transpose(2, 0, 1)
@@ -64,7 +64,7 @@ def draw(
     ax.set(xlim=(0 - plan.handover, end), ylim=(0, HEADROOM * top))
     for shift in range(count) if count <= 12 else ():
         if stops[shift] - starts[shift] > 0.07 * end:
-            endless = ", endless" if plan._durations[shift] == np.inf else ""
+            endless = ", endless" if plan._shifts.durations[shift] == np.inf else ""
             at = (starts[shift] + stops[shift]) / 2, sizes[shift].sum() + 0.04 * top
             ax.text(*at, f"shift {shift}{endless}", ha="center", va="bottom", fontsize=8)
     if plan.lifetime == np.inf:
@@ -83,7 +83,7 @@ def draw(
 
 def _switched_on(ax: Axes, plan: Schedule, end: float) -> int:
     """Grey behind the bars, for the cameras that are awake early. Returns the most at once."""
-    wakes, sleeps = np.sort(plan._stretches.wake), np.sort(plan._stretches.sleep)
+    wakes, sleeps = np.sort(plan._roster.wake), np.sort(plan._roster.sleep)
     times = np.unique(np.append(wakes, sleeps).clip(max=end))
     on = np.searchsorted(wakes, times, "right") - np.searchsorted(sleeps, times, "right")
     ax.fill_between(

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import math
-import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from camfence import _core, _host
-from camfence._arrays import Floats, Indices
+from camfence._arrays import Indices
 from camfence._tolerances import FINE_SWEEP_SAG, SWEEP_SAG
 from camfence.model.boundary import boundary, coarse_entry, gates
-from camfence.model.power import FREE, Power
+from camfence.model.shifts import Shifts
 from camfence.model.sites import direction
 from camfence.scheduling.packing import optimal
-from camfence.scheduling.plan import Packed, lay_out
 from camfence.scheduling.problem import problem_of
 
 if TYPE_CHECKING:
@@ -25,122 +22,83 @@ if TYPE_CHECKING:
 _MOST_FINE_POINTS = 2_000_000
 
 
-class BreachedPastWarning(UserWarning):
-    """The shifts that have run may have let an intruder across.
-
-    The new shifts stop whoever entered at the time `held_from` of the past, or later. If that is
-    when the past ends, they are a new start.
-    """
-
-    def __init__(self, held_from: float) -> None:
-        super().__init__(held_from)
-        self.held_from = held_from
-
-    def __str__(self) -> str:
-        return (
-            "the shifts that have run may have let an intruder across; the schedule is breach-free "
-            f"only for those who enter from time {self.held_from:g} on"
-        )
-
-
 class Swept(NamedTuple):
-    shifts: Packed
+    shifts: Shifts
     held_from: int
-    """The first shift of the past whose intruders are all still held."""
+    """The first shift of the past whose intruders are all still held. Above 0, the past may have
+    let somebody across."""
 
 
 def longest_breach_free(
     network: Network,
-    lifetimes: Floats,
-    k: int,
-    power: Power,
-    past: Packed | None,
+    ledger: _core.Ledger,
+    past: Shifts,
     limit: float,
     cut: Indices,
     progress: _host.Progress | None,
-) -> Packed:
-    """Shifts that follow `past` without a breach. Warns with `BreachedPastWarning` if it has one.
+) -> Swept:
+    """Shifts that follow `past` without a breach.
 
     `limit` and `cut` are the bound and the bottleneck of the unconstrained problem.
     """
-    ran = [] if past is None else past[0].tolist()
-    if limit == 0 and not ran:
-        return lay_out([], [])
-    packed, held_from = breach_free_shifts(
-        network, lifetimes, limit, progress, bottleneck=cut, k=k, power=power, past=past
-    )
-    if held_from:
-        warnings.warn(BreachedPastWarning(math.fsum(ran[:held_from])), stacklevel=4)
-    swept = math.fsum(packed[0].tolist())
-    if any(ran[held_from:]) or swept >= min(limit, lifetimes.max(initial=0) - power.handover):
-        return packed
+    if limit == 0 and not past:
+        return Swept(past, 0)
+    swept = sweep(network, ledger, past, limit, cut, progress)
+    longest_shift = min(limit, ledger.endurances().max(initial=0))
+    if past.durations[swept.held_from :].any() or swept.shifts.lifetime >= longest_shift:
+        return swept
     # One shift is never breached, and its barriers may rest on contacts too slight for the sweep.
-    durations, offsets, members = optimal(problem_of(network)[0], lifetimes, k)[0]
-    if not len(durations):
-        return packed
-    weakest = np.minimum.reduceat(lifetimes[members], offsets[:-1:k])
+    single = _single_shift(network, ledger, past.k, limit)
+    return swept._replace(shifts=max(swept.shifts, single, key=lambda shifts: shifts.lifetime))
+
+
+def _single_shift(network: Network, ledger: _core.Ledger, k: int, limit: float) -> Shifts:
+    """The shift of an unconstrained plan that could last the longest by itself."""
+    endurances = np.where(ledger.can_serve(), ledger.endurances(), 0.0)
+    shifts = optimal(problem_of(network)[0], endurances, k)[0]
+    if not shifts:
+        return shifts
+    weakest = np.minimum.reduceat(endurances[shifts.cameras], shifts.bounds[:-1])
     best = int(np.argmax(weakest))
-    lasts = min(limit, weakest[best] - power.handover)
-    if lasts + power.handover > weakest[best]:
-        lasts = math.nextafter(lasts, 0)
-    if lasts <= swept or lasts < power.handover:
-        return packed
-    ends = offsets[best * k : (best + 1) * k + 1]
-    return lay_out([lasts], np.split(members[ends[0] : ends[-1]], ends[1:-1] - ends[0]))
+    lasts = min(limit, weakest[best])
+    if lasts < ledger.shortest_shift:
+        return Shifts.none(k)
+    return Shifts.of([lasts], shifts.barriers(best), k)
 
 
-def breach_free_shifts(
+def sweep(
     network: Network,
-    lifetimes: Floats,
-    upper_bound: float,
+    ledger: _core.Ledger,
+    past: Shifts,
+    limit: float,
+    cut: Indices,
     progress: _host.Progress | None = None,
-    *,
-    bottleneck: Indices,
-    k: int = 1,
-    power: Power = FREE,
-    past: Packed | None = None,
 ) -> Swept:
-    """Barriers that sweep from entry to exit, k to a shift.
-
-    `upper_bound` and `bottleneck` are those of the unconstrained problem.
-    """
-    site = network.site
-    solids = network._footprints.solids_within(boundary(site))
-    durations, offsets, members = lay_out([], []) if past is None else past
+    """Barriers that sweep from entry to exit, as many to a shift as `past` has."""
+    site = _core.SweptSite(
+        entry=coarse_entry(network.site),
+        gates=gates(network.site),
+        entry_on_left=direction(network.site) != "right-to-left",
+        solids=network._ground.solids_within(boundary(network.site)),
+    )
+    duty = _core.Duty(past=past, upper_bound=limit, bottleneck=cut)
 
     def report(share: float) -> None:
         if progress is not None:
             progress("sweeping", round(100 * share), 100)
 
-    def sweep(sag: float, hear: Callable[[float], None] | None) -> Swept:
-        found = _core.breach_free_shifts(
-            network._footprints.outlines(sag),
-            solids,
-            coarse_entry(site),
-            gates(site),
-            direction(site) != "right-to-left",
-            lifetimes,
-            upper_bound,
-            bottleneck,
-            k,
-            power.standby,
-            power.handover,
-            durations,
-            offsets,
-            members,
-            hear,
-            _host.threads(),
-        )
-        return Swept(*found)
+    def over_outlines(sag: float, hear: Callable[[float], None] | None) -> Swept:
+        outlines = network._footprints.outlines(sag)
+        return Swept(*_core.breach_free_plan(outlines, site, ledger, duty, hear, _host.threads()))
 
     report(0)
-    swept = sweep(SWEEP_SAG, None if progress is None else report)
+    swept = over_outlines(SWEEP_SAG, None if progress is None else report)
     # Cameras on a grid often have arcs that only touch, and it takes finer outlines to link those.
     # The past may rest on such contacts too.
-    short = swept.shifts[0].sum() < 0.9 * upper_bound
+    short = swept.shifts.lifetime < 0.9 * limit
     if (short or swept.held_from) and _affords_fine_arcs(network):
-        finer = sweep(FINE_SWEEP_SAG, None)
-        swept = max(swept, finer, key=lambda one: (-one.held_from, one.shifts[0].sum()))
+        finer = over_outlines(FINE_SWEEP_SAG, None)
+        swept = max(swept, finer, key=lambda one: (-one.held_from, one.shifts.lifetime))
     report(1)
     return swept
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from camfence._arrays import Floats, Mask, ragged, require
 from camfence._tolerances import SUM_ROUNDING
 from camfence.coverage.piece_graph import PieceGraph
+from camfence.model.shifts import Shifts
 from camfence.scheduling.packing import disjoint_barriers
-from camfence.scheduling.plan import Packed, lay_out
 
 _Counts = NDArray[np.int64]
 
@@ -29,7 +29,7 @@ class Copies(NamedTuple):
     """Camera c's are at first[c] onwards, the heaviest first."""
 
 
-def enhancing(piece_graph: PieceGraph, lifetimes: Floats) -> Packed:
+def enhancing(piece_graph: PieceGraph, lifetimes: Floats) -> Shifts:
     copies = copies_of(piece_graph, lifetimes)
     barriers = disjoint_barriers(copies.piece_graph, copies.counts) if len(lifetimes) else []
     unused = copies.first.copy()
@@ -37,7 +37,7 @@ def enhancing(piece_graph: PieceGraph, lifetimes: Floats) -> Packed:
     for barrier in barriers:
         durations.append(copies.weights[unused[barrier]].min())
         unused[barrier] += 1
-    return lay_out(durations, barriers)
+    return Shifts.of(durations, barriers)
 
 
 def copies_of(piece_graph: PieceGraph, lifetimes: Floats) -> Copies:

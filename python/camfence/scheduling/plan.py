@@ -11,19 +11,17 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camfence import _arrays
-from camfence._arrays import Floats, Indices, Offsets, frozen
+from camfence._arrays import Floats, Indices, frozen
+from camfence._core import Ledger
 from camfence._stored import Frozen, Stored
-from camfence._tolerances import OPTIMAL_WITHIN, TIME_ROUNDING
+from camfence._tolerances import OPTIMAL_WITHIN, SAME_TIME, TIME_ROUNDING
 from camfence.model.power import FREE, Power
+from camfence.model.shifts import NOBODY, Shifts
 from camfence.scheduling.resumption import Outage, Resumption
-from camfence.scheduling.stretches import Stretches
+from camfence.scheduling.roster import Roster
 
-Packed = tuple[Floats, Offsets, Indices]
-"""Durations, and the barriers end to end: k to a shift, each from one offset to the next."""
-
-
-_NOBODY: Indices = frozen(np.empty(0, dtype=np.int32))
+_STORED_SHIFTS = "_durations", "_offsets", "_cameras"
+"""The names of the shifts' arrays in a pickle."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,30 +74,26 @@ class Schedule(Frozen):
     """What the bound and the bottleneck were found for, if not the network's own lifetimes."""
     _made_for: tuple[int, ...] | None = None
     """The signature of the network that the claims are about. None for a plan from a file."""
-    _durations: Floats
-    _offsets: Offsets
-    _cameras: Indices
+    _shifts: Shifts
 
     def __init__(self) -> None:
         raise TypeError("get a Schedule from camfence.schedule or Schedule.from_shifts")
 
     @classmethod
-    def _from_packed(
+    def _of(
         cls,
-        packed: Packed,
+        shifts: Shifts,
         *,
         method: str,
-        k: int = 1,
         upper_bound: float = math.inf,
-        bottleneck: Indices = _NOBODY,
+        bottleneck: Indices = NOBODY,
         breach_free: bool = False,
         power: Power = FREE,
         made_for: tuple[int, ...] | None = None,
         resumptions: tuple[Resumption, ...] = (),
     ) -> Schedule:
-        durations, offsets, cameras = packed
         try:
-            lifetime = math.fsum(durations.tolist())
+            lifetime = shifts.lifetime
         except OverflowError:
             raise ValueError("the durations sum past 1e308; use a larger unit of time") from None
         if math.isclose(lifetime, upper_bound, rel_tol=2 * TIME_ROUNDING):
@@ -107,7 +101,7 @@ class Schedule(Frozen):
         plan = cls.__new__(cls)
         vars(plan).update(
             method=method,
-            k=k,
+            k=shifts.k,
             lifetime=lifetime,
             upper_bound=float(upper_bound),
             bottleneck=frozen(bottleneck),
@@ -116,9 +110,7 @@ class Schedule(Frozen):
             handover=power.handover,
             resumptions=resumptions,
             _made_for=made_for,
-            _durations=frozen(durations),
-            _offsets=frozen(offsets),
-            _cameras=frozen(cameras),
+            _shifts=_frozen(shifts),
         )
         return plan
 
@@ -132,35 +124,53 @@ class Schedule(Frozen):
         handover: float = 0.0,
     ) -> Schedule:
         """A schedule made elsewhere, from (duration, [barrier, ...]) pairs. `verify` checks it."""
-        packed, k = pack(shifts)
-        power = Power.checked(standby, handover)
-        return cls._from_packed(
-            packed, method="given", k=k, breach_free=bool(breach_free), power=power
-        )
+        given, power = Shifts.checked(shifts), Power.checked(standby, handover)
+        return cls._of(given, method="given", breach_free=bool(breach_free), power=power)
 
     @property
     def _power(self) -> Power:
         return Power(self.standby, self.handover)
 
-    def _under(self, power: Power) -> Schedule:
-        """The same shifts, to be checked at costs that are no lower."""
+    def _replaced(self, **fields: object) -> Schedule:
+        """The same shifts, with other claims, costs or resumptions."""
         plan = Schedule.__new__(Schedule)
-        vars(plan).update(self._state(), **power._asdict())
+        vars(plan).update(super()._state(), **fields)
         return plan
 
-    def _restore(self, state: dict[str, Any]) -> None:
-        super()._restore({"_made_for": ()} | state)  # a pickle of format 1 is of no known network
+    def _with_shifts(
+        self, shifts: Shifts, upper_bound: float = math.inf, bottleneck: Indices = NOBODY
+    ) -> Schedule:
+        """Other shifts and another bound, under the same conditions."""
+        return Schedule._of(
+            shifts,
+            method=self.method,
+            upper_bound=upper_bound,
+            bottleneck=bottleneck,
+            breach_free=self.breach_free,
+            power=self._power,
+            resumptions=self.resumptions,
+        )
 
     def _unclaimed(self) -> Schedule:
         """The same shifts, with no bound and no bottleneck."""
-        plan = self._under(self._power)
-        vars(plan).update(upper_bound=math.inf, bottleneck=_NOBODY)
-        return plan
+        return self._replaced(upper_bound=math.inf, bottleneck=NOBODY)
+
+    def _state(self) -> dict[str, Any]:
+        state = super()._state()
+        shifts = state.pop("_shifts")
+        arrays = shifts.durations, shifts.offsets, shifts.cameras
+        return state | dict(zip(_STORED_SHIFTS, arrays, strict=True))
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        state = {"_made_for": ()} | state  # a pickle of format 1 is of no known network
+        durations, offsets, cameras = (state.pop(name) for name in _STORED_SHIFTS)
+        shifts = _frozen(Shifts(durations, offsets, cameras, state["k"]))
+        super()._restore(state | {"_shifts": shifts})
 
     @property
     def shifts(self) -> Sequence[Shift]:
         """The shifts in order of time. Each is made when it is read."""
-        return _Shifts(self)
+        return _ShiftList(self)
 
     @property
     def outages(self) -> tuple[Outage, ...]:
@@ -170,11 +180,11 @@ class Schedule(Frozen):
     @cached_property
     def _standing(self) -> Indices:
         """How many barriers each shift claims: k, but for one that lies within an outage."""
-        claims = np.full(len(self._durations), self.k, dtype=np.int32)
-        starts = self._starts[: len(claims)]
+        claims = np.full(len(self._shifts), self.k, dtype=np.int32)
+        starts, durations = self._times[:-1], self._shifts.durations
         for start, end, barriers in self.outages:
             slack = TIME_ROUNDING * end
-            within = (starts >= start - slack) & (starts + self._durations <= end + slack)
+            within = (starts >= start - slack) & (starts + durations <= end + slack)
             claims[within & (end > start)] = barriers
         return claims
 
@@ -186,22 +196,22 @@ class Schedule(Frozen):
     @property
     def wake_ups(self) -> int:
         """How many times a camera is switched on, in all."""
-        return len(self._stretches.camera)
+        return len(self._roster.camera)
 
     def awake_at(self, time: float) -> Indices:
         """The cameras on shift at `time`, in index order. A shift holds its start, not its end."""
         if math.isnan(time):
             raise ValueError("time is nan; give a time in the unit of the lifetimes")
         if not 0 <= time < self.lifetime:
-            return _NOBODY
-        return self.shifts[int(np.searchsorted(self._starts, time, side="right")) - 1].cameras
+            return NOBODY
+        return self.shifts[int(np.searchsorted(self._times, time, side="right")) - 1].cameras
 
     def events(self) -> Iterator[Event]:
         """Every wake and sleep, in order. At the same moment, the wakes come first.
 
         A camera wakes `handover` before it is needed, so the first times may be negative.
         """
-        rows = self._stretches
+        rows = self._roster
         cameras, times = np.tile(rows.camera, 2), np.append(rows.wake, rows.sleep)
         # Shifts of no length share a time, so their own order decides.
         order = np.argsort(
@@ -212,51 +222,46 @@ class Schedule(Frozen):
         return map(Event, *(column.tolist() for column in columns))
 
     @cached_property
-    def _stretches(self) -> Stretches:
-        times = np.append(self._starts, self.lifetime)
-        return Stretches.of(self._cameras, self._offsets[:: self.k], times, self.handover)
-
-    def _left(self, until: float, lifetimes: Floats) -> Floats:
-        """Each battery at the time `until`, if its camera is to serve again; 0 if it has failed.
-
-        So every camera pays standby all the while, and what was measured by then counts.
-        """
-        charge: Floats = np.array(lifetimes, dtype=np.float64)
-        since = np.full(len(lifetimes), -math.inf)
-        past = [each for each in self.resumptions if each.at <= until]
-        for each in past:
-            charge[list(each.remaining)] = list(each.remaining.values())
-            since[list(each.remaining)] = each.at
-        charge[[camera for each in past for camera in each.failed]] = 0
-        charge -= self._drawn(since, until)
-        charge[charge < 0] = 0
-        return charge
-
-    def _drawn(self, since: Floats, until: float) -> Floats:
-        """What each camera draws from its time in `since` to `until`, if it is needed later."""
-        rows, begun = self._stretches, since.clip(min=0)
-        asleep = (until - begun - rows.awake(begun, until)).clip(min=0)
-        drawn: Floats = rows.awake(since, until) + self.standby * asleep
-        return drawn
-
-    def _spent(self, until: float, count: int) -> Floats:
-        """What each of `count` cameras draws before the time `until`, if it is needed later."""
-        if not self._power.is_free:
-            return self._drawn(np.full(count, -math.inf), until)
-        # Summing durations needs no sort, and drains a battery to its last bit.
-        shifts = int(np.searchsorted(self._starts[: len(self._durations)], until))
-        lasts = np.minimum(self._durations[:shifts], until - self._starts[:shifts])
-        ends = self._offsets[: shifts * self.k + 1 : self.k]
-        spent = np.bincount(self._cameras[: ends[-1]], np.repeat(lasts, np.diff(ends)), count)
-        return spent.astype(np.float64)
+    def _times(self) -> Floats:
+        """When each shift starts, and then when the last one ends."""
+        times: Floats = np.append(0.0, np.cumsum(self._shifts.durations)).clip(max=self.lifetime)
+        times[-1] = self.lifetime
+        return times
 
     @cached_property
-    def _starts(self) -> Floats:
-        starts: Floats = np.concatenate([[0.0], np.cumsum(self._durations)[:-1]])
-        return starts.clip(max=self.lifetime)
+    def _roster(self) -> Roster:
+        return Roster.of(self._shifts, self._times, self._power)
+
+    def _begun(self, time: float) -> int:
+        """How many shifts start before `time`."""
+        return int(np.searchsorted(self._times[:-1], time * (1 - SAME_TIME)))
+
+    def _until(self, time: float) -> Shifts:
+        """The shifts, cut off at `time`."""
+        if time >= self.lifetime:
+            return self._shifts
+        begun = self._shifts.first(self._begun(time))
+        last = self._times[max(len(begun) - 1, 0)]
+        if not begun or last + begun.durations[-1] <= time * (1 + SAME_TIME):
+            return begun
+        return begun.lasting(np.append(begun.durations[:-1], time - last))
+
+    def _ledger(self, lifetimes: Floats, time: float) -> Ledger:
+        """The batteries at `time`, with all that had been learnt about them by then."""
+        ledger = Ledger(np.ascontiguousarray(lifetimes), *self._power)
+        # The ledger copies the shifts that it is given, so it gets none that cannot matter.
+        shifts = self._shifts.first(self._begun(time + self.handover) + 1)
+        for news in self.resumptions:
+            if news.at <= time:
+                ledger.follow(shifts, news.at)
+                measured = np.array(list(news.remaining), dtype=np.int32)
+                ledger.measure(measured, np.array(list(news.remaining.values()), dtype=np.float64))
+                ledger.fail(np.array(news.failed, dtype=np.int32))
+        ledger.follow(shifts, time)
+        return ledger
 
     def __repr__(self) -> str:
-        if not len(self._durations):
+        if not len(self._shifts):
             wanted = "no barrier" if self.k == 1 else f"no {self.k} disjoint barriers"
             return f"<Schedule: {self.method}, {wanted}>"
         bound = "optimal" if self.is_optimal else f"at most {self.upper_bound:g}"
@@ -266,19 +271,19 @@ class Schedule(Frozen):
             f", {name} {cost:g}" for name, cost in self._power._asdict().items() if cost
         )
         if not self._standing.all():
-            safe += f", open for {self._durations[self._standing == 0].sum():g}"
+            safe += f", open for {self._shifts.durations[self._standing == 0].sum():g}"
         return (
             f"<Schedule: {self.method}, k={self.k}, lifetime {self.lifetime:g}{known}, "
-            f"shifts: {len(self._durations):,}{safe}{costs}>"
+            f"shifts: {len(self._shifts):,}{safe}{costs}>"
         )
 
 
-class _Shifts(Sequence[Shift]):
+class _ShiftList(Sequence[Shift]):
     def __init__(self, plan: Schedule) -> None:
         self._plan = plan
 
     def __len__(self) -> int:
-        return len(self._plan._durations)
+        return len(self._plan._shifts)
 
     @overload
     def __getitem__(self, index: int) -> Shift: ...
@@ -288,9 +293,8 @@ class _Shifts(Sequence[Shift]):
         if isinstance(index, slice):
             return [self[at] for at in range(len(self))[index]]
         plan, at = self._plan, range(len(self))[index]
-        ends = plan._offsets[at * plan.k : (at + 1) * plan.k + 1].tolist()
-        barriers = tuple(plan._cameras[ends[j] : ends[j + 1]] for j in range(plan.k))
-        return Shift(float(plan._starts[at]), float(plan._durations[at]), barriers)
+        start, duration = float(plan._times[at]), float(plan._shifts.durations[at])
+        return Shift(start, duration, plan._shifts.barriers(at))
 
     def __eq__(self, other: Any) -> bool:
         def plain(shifts: Iterable[Shift]) -> list[object]:
@@ -308,37 +312,7 @@ class _Shifts(Sequence[Shift]):
         return f"[{', '.join(shown + [f'... {len(self):,} in all'] * (len(self) > 5))}]"
 
 
-def pack(shifts: Iterable[tuple[float, Iterable[ArrayLike]]]) -> tuple[Packed, int]:
-    """Check (duration, barriers) pairs and lay them end to end. Also returns k."""
-    durations: list[float] = []
-    barriers: list[Indices] = []
-    k = 0
-    for at, shift in enumerate(shifts):
-        try:
-            duration, given = shift
-            duration, given = float(duration), list(given)
-        except (TypeError, ValueError, OverflowError):
-            raise ValueError(f"shifts[{at}] is not a (duration, [barrier, ...]) pair") from None
-        if not duration >= 0:
-            raise ValueError(f"shifts[{at}] lasts {duration}; a duration is 0 or more")
-        if durations and durations[-1] == math.inf:
-            raise ValueError(f"shifts[{at}] follows an endless shift; only the last may be endless")
-        k = k or len(given)
-        if len(given) != k or not k:
-            raise ValueError(
-                f"shifts[{at}] has {len(given)} barriers; give every shift the same number, "
-                "at least one"
-            )
-        for j, barrier in enumerate(given):
-            name = f"shifts[{at}] barriers[{j}]"
-            cameras = _arrays.indices(name, barrier, 2**31 - 1)
-            if cameras.ndim != 1:
-                raise ValueError(f"{name} is not a list of cameras; write (duration, [[0, 1, 2]])")
-            barriers.append(cameras)
-        durations.append(duration)
-    return lay_out(durations, barriers), k or 1
-
-
-def lay_out(durations: Sequence[float], barriers: Sequence[Indices]) -> Packed:
-    offsets = np.cumsum([0, *map(len, barriers)], dtype=np.int64)
-    return np.array(durations, dtype=np.float64), offsets, np.concatenate([_NOBODY, *barriers])
+def _frozen(shifts: Shifts) -> Shifts:
+    for array in shifts.durations, shifts.offsets, shifts.cameras:
+        array.setflags(write=False)
+    return shifts

@@ -85,11 +85,12 @@ class Replanner(Stored):
         if not isinstance(time, numbers.Real) or not float(time) >= 0:
             raise ValueError(f"time is {time!r}; give a time of 0 or more")
         with self._turn():
-            spent = self._schedule()._spent(float(time), len(self._lifetimes))
-            cameras = np.flatnonzero((spent > 0) & np.isfinite(self._lifetimes)).astype(np.int32)
-            left = self._lifetimes[cameras] - spent[cameras]
+            charges = self._schedule()._ledger(self._lifetimes, float(time)).charges()
+            cameras = np.flatnonzero(charges < self._lifetimes).astype(np.int32)
+            left = charges[cameras]
+            spent = self._lifetimes[cameras] - left
             if cameras.size:
-                self._set(cameras, np.where(left > EMPTY_WITHIN * spent[cameras], left, 0.0))
+                self._set(cameras, np.where(left > EMPTY_WITHIN * spent, left, 0.0))
 
     def copy(self) -> Replanner:
         """An independent replanner in the same state, to branch a simulation."""
@@ -144,19 +145,14 @@ class Replanner(Stored):
         if self._plan is None:
             flow, owner = self._exact_flow(), self._piece_graph.owner
             if flow is None:
-                packed, limit, cut = optimal(self._piece_graph, self._lifetimes, self._k)
+                shifts, limit, cut = optimal(self._piece_graph, self._lifetimes, self._k)
             else:
-                (durations, offsets, members), limit, cut = flow.schedule()
-                packed, cut = (durations, offsets, owner[members]), np.unique(owner[cut])
-            self._plan = Schedule._from_packed(
-                packed,
-                method="optimal",
-                k=self._k,
-                upper_bound=limit,
-                bottleneck=cut,
-                made_for=self._source._signature,
-            )
-            vars(self._plan)["_batteries"] = self._lifetimes.copy()
+                shifts, limit, cut = flow.schedule()
+                shifts, cut = shifts.renamed(owner), np.unique(owner[cut])
+            made_for = self._source._signature
+            self._plan = Schedule._of(
+                shifts, method="optimal", upper_bound=limit, bottleneck=cut, made_for=made_for
+            )._replaced(_batteries=self._lifetimes.copy())
         return self._plan
 
     def _state(self) -> dict[str, Any]:

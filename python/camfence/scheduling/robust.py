@@ -11,11 +11,11 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence.coverage.piece_graph import PieceGraph
+from camfence.model.shifts import Shifts
 from camfence.scheduling.packing import disjoint_barriers
-from camfence.scheduling.plan import Packed, lay_out
 
 
-def robust(piece_graph: PieceGraph, lifetimes: Floats, k: int) -> Packed:
+def robust(piece_graph: PieceGraph, lifetimes: Floats, k: int) -> Shifts:
     barriers = disjoint_barriers(piece_graph, (lifetimes > 0).astype(np.int64))
     lasts = [float(lifetimes[barrier].min()) for barrier in barriers]
     order = sorted(range(len(barriers)), key=lambda at: -lasts[at])
@@ -28,9 +28,8 @@ def robust(piece_graph: PieceGraph, lifetimes: Floats, k: int) -> Packed:
     ]
     if endless >= k:
         shifts.append((math.inf, order[:k]))
-    return lay_out(
-        [duration for duration, _ in shifts], [barriers[at] for _, awake in shifts for at in awake]
-    )
+    durations = [duration for duration, _ in shifts]
+    return Shifts.of(durations, [barriers[at] for _, awake in shifts for at in awake], k)
 
 
 def rotate(lasts: list[float], k: int) -> list[tuple[float, list[int]]]:

@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
-from camfence._arrays import Floats, Indices, whole
+from typing import NamedTuple
+
+from camfence._arrays import Indices, whole
+from camfence._core import Ledger
 from camfence._host import Progress, threads
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.model.power import FREE, Power
+from camfence.model.shifts import Shifts
 from camfence.scheduling.packing import bound, optimal
-from camfence.scheduling.plan import Packed, Schedule
-from camfence.scheduling.power import awake_after, optimal_with_power, power_bound
+from camfence.scheduling.plan import Schedule
+from camfence.scheduling.power import optimal_with_power, power_bound
 from camfence.scheduling.problem import problem_of
 
 METHODS = ("optimal", "robust", "enhancing")
 
 MAX_K = 1_000_000
+
+
+class Solution(NamedTuple):
+    shifts: Shifts
+    upper_bound: float
+    bottleneck: Indices
+    follows_past: bool = True
+    """False if a breach-free sweep could not vouch for the past, and so made a new start."""
 
 
 def schedule(
@@ -45,33 +57,28 @@ def schedule(
     if isinstance(network, Graph) and method == "optimal" and power.is_free:
         # A small graph has no use for a second thread, and even asking the cap shows in its time.
         workers = threads() if len(network.lifetimes) > 1000 else 1
-        packed, limit, cut = network._graph.optimal(network.lifetimes, k, workers)
-        return Schedule._from_packed(
-            packed,
-            method=method,
-            k=k,
-            upper_bound=limit,
-            bottleneck=cut,
-            made_for=network._signature,
+        shifts, limit, cut = network._graph.optimal(network.lifetimes, k, workers)
+        return Schedule._of(
+            shifts, method=method, upper_bound=limit, bottleneck=cut, made_for=network._signature
         )
 
     piece_graph, lifetimes = problem_of(network)
     if piece_graph.is_closed or method == "optimal":
-        packed, limit, cut = longest(network, lifetimes, k, power, breach_free, None, progress)
+        ledger = Ledger(lifetimes, *power)
+        shifts, limit, cut, _ = longest(network, ledger, Shifts.none(k), breach_free, progress)
     else:
         limit, cut = bound(piece_graph, lifetimes, k)
         if method == "robust":
             from camfence.scheduling.robust import robust
 
-            packed = robust(piece_graph, lifetimes, k)
+            shifts = robust(piece_graph, lifetimes, k)
         else:
             from camfence.scheduling.enhancing import enhancing
 
-            packed = enhancing(piece_graph, lifetimes)
-    return Schedule._from_packed(
-        packed,
+            shifts = enhancing(piece_graph, lifetimes)
+    return Schedule._of(
+        shifts,
         method=method,
-        k=k,
         upper_bound=limit,
         bottleneck=cut,
         breach_free=bool(breach_free),
@@ -82,29 +89,26 @@ def schedule(
 
 def longest(
     network: Network | Graph,
-    lifetimes: Floats,
-    k: int,
-    power: Power,
+    ledger: Ledger,
+    past: Shifts,
     breach_free: bool,
-    past: Packed | None,
-    progress: Progress | None,
-) -> tuple[Packed, float, Indices]:
-    """Shifts from now on batteries that hold `lifetimes` now, an upper bound and a bottleneck.
+    progress: Progress | None = None,
+) -> Solution:
+    """The best shifts from the ledger's present, with as many barriers as those of the `past`.
 
-    `past` is the shifts that have run until now, without the cameras that had failed. The cameras
-    of the last are awake, and pay no handover to go on.
+    `past` is the shifts that have run until now, without the cameras that had failed.
     """
-    piece_graph = problem_of(network)[0]
-    if piece_graph.is_closed or (power.is_free and not breach_free):
-        return optimal(piece_graph, lifetimes, k, progress)
-    awake = awake_after(past, k)
+    piece_graph, k = problem_of(network)[0], past.k
+    if piece_graph.is_closed or (ledger.is_free and not breach_free):
+        return Solution(*optimal(piece_graph, ledger.charges(), k, progress))
     if not breach_free:
-        return optimal_with_power(piece_graph, lifetimes, k, power, awake, progress)
-    assert isinstance(network, Network)
-    limit, cut = power_bound(piece_graph, lifetimes, k, power, awake)
+        return Solution(*optimal_with_power(piece_graph, ledger, k, progress))
     from camfence.scheduling.breach_free import longest_breach_free
 
-    return longest_breach_free(network, lifetimes, k, power, past, limit, cut, progress), limit, cut
+    assert isinstance(network, Network)
+    limit, cut = power_bound(piece_graph, ledger, k)
+    swept = longest_breach_free(network, ledger, past, limit, cut, progress)
+    return Solution(swept.shifts, limit, cut, follows_past=not swept.held_from)
 
 
 def max_lifetime(graph: Network | Graph, k: int = 1) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 
 from camfence._arrays import Indices
 from camfence._host import Progress
+from camfence._messages import near
 from camfence._tolerances import ON_SIDE
 from camfence.verification.chains import pair_keys, proven
 from camfence.verification.footprints import Footprints, areas
@@ -22,8 +23,19 @@ if TYPE_CHECKING:
     from camfence.coverage.network import Network
     from camfence.scheduling.plan import Schedule
 
-Gaps = Iterator[tuple[int, str]]
-"""The place of each list that is no barrier, and why."""
+
+class Gap(NamedTuple):
+    """Why a list of cameras is no barrier."""
+
+    why: str
+    cameras: tuple[int, ...] = ()
+    place: tuple[float, float] | None = None
+
+
+Gaps = Iterator[tuple[int, Gap]]
+"""Each list that is no barrier, by its number in the plan."""
+
+_CROSSING = "an intruder can cross unseen"
 
 
 def gaps_on_site(
@@ -48,7 +60,7 @@ def gaps_on_site(
         if progress:
             progress("checking barriers", at, len(barriers))
         if tiling.free_space(barriers[at]).crossing.any():
-            yield at, "an intruder can cross unseen" + _where(network, footprints, barriers[at])
+            yield at, _where(network, footprints, barriers[at])
 
 
 def gaps_in_graph(graph: Graph, barriers: Sequence[Indices], progress: Progress | None) -> Gaps:
@@ -62,9 +74,9 @@ def gaps_in_graph(graph: Graph, barriers: Sequence[Indices], progress: Progress 
         if progress:
             progress("checking barriers", at, len(barriers))
         if not at_start[cameras].any():
-            yield at, "none of its cameras touches the start"
+            yield at, Gap("none of its cameras touches the start")
         elif not at_end[cameras].any():
-            yield at, "none of its cameras touches the end"
+            yield at, Gap("none of its cameras touches the end")
         else:
             steps = pair_keys(cameras[:-1], cameras[1:])
             if (links[np.searchsorted(links, steps)] == steps).all():
@@ -73,14 +85,14 @@ def gaps_in_graph(graph: Graph, barriers: Sequence[Indices], progress: Progress 
                 neighbours = csr_array((np.ones(len(first)), (first, second)), shape=(count, count))
             label = components(len(cameras), *neighbours[cameras][:, cameras].nonzero())
             if not np.isin(label[at_start[cameras]], label[at_end[cameras]]).any():
-                yield at, "its links do not lead from the start to the end"
+                yield at, Gap("its links do not lead from the start to the end")
 
 
-def _where(network: Network, footprints: Footprints, cameras: Indices) -> str:
+def _where(network: Network, footprints: Footprints, cameras: Indices) -> Gap:
     """Name a gap: the shortest step out of the pieces that hang together with the start."""
     pieces, owner = areas(footprints.clipped(cameras))
     if not len(pieces):
-        return ", since none of its cameras sees the site"
+        return Gap(f"{_CROSSING}, since none of its cameras sees the site")
     names = [*(f"camera {name!r}" for name in network.cameras.id[cameras[owner]])]
     names += ["a solid obstacle"] * len(footprints.solids)
     pieces = np.append(pieces, footprints.solids)
@@ -89,7 +101,7 @@ def _where(network: Network, footprints: Footprints, cameras: Indices) -> str:
     label = components(len(shapes), *shapely.STRtree(shapes).query(shapes, "dwithin", ON_SIDE))
     joined = label == label[len(pieces) if footprints.ends else 0]
     if joined.all():
-        return ", since its footprints do not close round the ring"
+        return Gap(f"{_CROSSING}, since its footprints do not close round the ring")
     inside, outside = np.flatnonzero(joined), np.flatnonzero(~joined)
     nearest = shapely.STRtree(shapes[inside])
     # Boxes give a cheap lower bound on each distance, which leaves few to measure exactly.
@@ -99,7 +111,10 @@ def _where(network: Network, footprints: Footprints, cameras: Indices) -> str:
     (other, one), apart = nearest.query_nearest(shapes[outside], return_distance=True)
     best = np.argmin(apart)
     one, other = inside[one[best]], outside[other[best]]
-    x, y = shapely.get_coordinates(shapely.shortest_line(shapes[one], shapes[other])).mean(axis=0)
+    line = shapely.shortest_line(shapes[one], shapes[other])
+    x, y = shapely.get_coordinates(line).mean(axis=0).tolist()
+    named = tuple(dict.fromkeys(int(cameras[owner[at]]) for at in (one, other) if at < len(owner)))
+    why = f"there is a gap between {names[one]} and {names[other]},"
     if names[one] == names[other] and one < len(owner):
-        return f"; the footprint of {names[one]} is broken near ({x:.1f}, {y:.1f})"
-    return f"; there is a gap between {names[one]} and {names[other]}, near ({x:.1f}, {y:.1f})"
+        why = f"the footprint of {names[one]} is broken"
+    return Gap(f"{_CROSSING}; {why} {near(network.site, x, y)}", named, (x, y))

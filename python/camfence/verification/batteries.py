@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ import numpy as np
 from camfence._arrays import Floats, Indices
 from camfence._tolerances import OVERDRAFT, TIME_ROUNDING
 from camfence.scheduling.plan import Schedule
+from camfence.scheduling.resumption import Resumption
+from camfence.verification.findings import Finding
 
 Name = Callable[[int], str]
 
@@ -35,10 +37,7 @@ class _Ledger:
         """The cameras pay for the time since they were last needed, and then for `duration`."""
         cost, rounding = duration, 0.0
         if not self.is_plain:
-            unpaid = self.now - np.maximum(self.ended[awake], self.measured[awake])
-            booting = np.minimum(unpaid, self.plan.handover)
-            asleep = (np.minimum(unpaid, self.now) - booting).clip(min=0)
-            cost, rounding = cost + booting + self.plan.standby * asleep, TIME_ROUNDING * self.now
+            cost, rounding = cost + self.owed(awake), TIME_ROUNDING * self.now
             self.ended[awake] = self.now + duration
         spent, charge = self.spent.take(awake) + cost, self.charge.take(awake)
         self.spent.put(awake, spent)  # a camera that is listed twice pays once
@@ -47,10 +46,20 @@ class _Ledger:
         self.flat_in[flat[self.flat_in[flat] < 0]] = shift
         self.now += duration
 
-    def measure(self, camera: int, at: float, left: float) -> None:
-        if self.flat_in[camera] >= 0:
-            self.closed.setdefault(camera, self.story(camera))
-        self.charge[camera], self.spent[camera], self.measured[camera] = left, 0, at
+    def owed(self, cameras: Indices) -> Any:
+        """What each has drawn since it was last needed, if it is needed now."""
+        unpaid = self.now - np.maximum(self.ended[cameras], self.measured[cameras])
+        booting = np.minimum(unpaid, self.plan.handover)
+        asleep = (np.minimum(unpaid, self.now) - booting).clip(min=0)
+        return booting + self.plan.standby * asleep
+
+    def learn(self, news: Resumption) -> None:
+        for camera, left in news.remaining.items():
+            if camera >= len(self.charge):
+                continue
+            if self.flat_in[camera] >= 0:
+                self.closed.setdefault(camera, self.story(camera))
+            self.charge[camera], self.spent[camera], self.measured[camera] = left, 0, news.at
 
     def story(self, camera: int) -> str:
         if camera in self.closed:
@@ -64,28 +73,53 @@ class _Ledger:
         return f"{use}, but its lifetime is {charge:.15g}"
 
 
-def overdrawn(plan: Schedule, awake: list[Indices], lifetimes: Floats, name: Name) -> Iterator[str]:
-    """`awake` holds the cameras of each shift."""
+def awake_in(barriers: Sequence[Indices], k: int) -> list[Indices]:
+    """The cameras of each shift, from its k barriers."""
+    if k == 1:
+        return list(barriers)
+    return [np.concatenate(barriers[at : at + k]) for at in range(0, len(barriers), k)]
+
+
+def _followed(plan: Schedule, awake: list[Indices], lifetimes: Floats, until: float) -> _Ledger:
     ledger, pending = _Ledger(plan, lifetimes), deque(plan.resumptions)
-    for at, (cameras, duration) in enumerate(zip(awake, plan._durations.tolist(), strict=True)):
-        if not duration >= 0:
-            yield f"shift {at} lasts {duration}, but a duration is 0 or more"
-            continue
+    for at, duration in enumerate(plan._shifts.durations.tolist()):
+        if until < math.inf:
+            duration = max(min(duration, until - ledger.now), 0)
         while pending and pending[0].at * (1 + TIME_ROUNDING) < ledger.now + duration:
             resumption = pending.popleft()
             if (before := resumption.at - ledger.now) > TIME_ROUNDING * resumption.at:
-                ledger.serve(at, cameras, before)
+                ledger.serve(at, awake[at], before)
                 duration -= before
-            for camera, left in resumption.remaining.items():
-                if camera < len(lifetimes):
-                    ledger.measure(camera, resumption.at, left)
-        ledger.serve(at, cameras, duration)
+            ledger.learn(resumption)
+        ledger.serve(at, awake[at], duration)
+        if ledger.now >= until * (1 - TIME_ROUNDING):
+            break
+    for resumption in pending if until < math.inf else ():
+        ledger.learn(resumption)
+    return ledger
+
+
+def left_when_resumed(plan: Schedule, awake: list[Indices], lifetimes: Floats) -> Floats:
+    """How long each camera could serve from the plan's last resumption."""
+    ledger = _followed(plan, awake, lifetimes, plan.resumptions[-1].at)
+    left = ledger.charge - ledger.spent - ledger.owed(np.arange(len(lifetimes), dtype=np.int32))
+    left[[c for each in plan.resumptions for c in each.failed if c < len(lifetimes)]] = 0
+    return np.asarray(left, dtype=np.float64).clip(min=0)
+
+
+def overdrawn(
+    plan: Schedule, awake: list[Indices], lifetimes: Floats, name: Name
+) -> Iterator[Finding]:
+    """`awake` holds the cameras of each shift."""
+    ledger = _followed(plan, awake, lifetimes, math.inf)
     over = np.flatnonzero(ledger.flat_in >= 0)
     for camera in over[np.argsort(ledger.flat_in[over], kind="stable")].tolist():
-        yield f"{name(camera)} runs out in shift {ledger.flat_in[camera]}: {ledger.story(camera)}"
+        shift = int(ledger.flat_in[camera])
+        message = f"{name(camera)} runs out in shift {shift}: {ledger.story(camera)}"
+        yield Finding("battery", message, shift, (camera,))
 
 
-def gone(plan: Schedule, awake: list[Indices], count: int, name: Name) -> Iterator[str]:
+def gone(plan: Schedule, awake: list[Indices], count: int, name: Name) -> Iterator[Finding]:
     """Each camera that is needed after it has failed."""
     if not plan.resumptions:
         return
@@ -93,23 +127,26 @@ def gone(plan: Schedule, awake: list[Indices], count: int, name: Name) -> Iterat
     for resumption in reversed(plan.resumptions):
         named = max([*resumption.failed, *resumption.remaining], default=-1)
         if named >= count:
-            yield (
+            yield Finding(
+                "unknown_camera",
                 f"the resumption at {resumption.at:.15g} names camera index {named}, "
-                f"but there are {count} cameras"
+                f"but there are {count} cameras",
+                cameras=(named,),
             )
         failed_at[[camera for camera in resumption.failed if camera < count]] = resumption.at
-    for at, end in enumerate(np.cumsum(plan._durations, dtype=np.longdouble)):
+    for at, end in enumerate(np.cumsum(plan._shifts.durations, dtype=np.longdouble)):
         cameras = awake[at]
         for camera in np.unique(cameras[failed_at[cameras] * (1 + TIME_ROUNDING) < end]).tolist():
-            yield f"shift {at} needs {name(camera)}, which failed at {failed_at[camera]:.15g}"
+            message = f"shift {at} needs {name(camera)}, which failed at {failed_at[camera]:.15g}"
+            yield Finding("failed_camera", message, at, (camera,))
             failed_at[camera] = np.inf
 
 
-def slivers(plan: Schedule, awake: list[Indices]) -> Iterator[str]:
+def slivers(plan: Schedule, awake: list[Indices]) -> Iterator[Finding]:
     """Shifts shorter than the handover, but for the two parts of one that a resumption has cut, and
     one that waits for its new cameras to boot.
     """
-    times = np.append(0, np.cumsum(plan._durations, dtype=np.longdouble))
+    times = np.append(0, np.cumsum(plan._shifts.durations, dtype=np.longdouble))
 
     def is_cut(time: float, delay: float = 0) -> bool:
         return any(
@@ -117,10 +154,12 @@ def slivers(plan: Schedule, awake: list[Indices]) -> Iterator[str]:
         )
 
     least = plan.handover - TIME_ROUNDING * np.maximum(times[:-1], plan.handover)
-    for at in np.flatnonzero(plan._durations < least).tolist() if plan.handover else ():
+    for at in np.flatnonzero(plan._shifts.durations < least).tolist() if plan.handover else ():
         goes_on = at and is_cut(times[at]) and np.isin(awake[at], awake[at - 1]).all()
         if not (goes_on or is_cut(times[at + 1]) or is_cut(times[at + 1], plan.handover)):
-            yield (
-                f"shift {at} lasts {plan._durations[at]:.15g}, which is shorter than the "
-                f"handover of {plan.handover:.15g}"
+            yield Finding(
+                "short_shift",
+                f"shift {at} lasts {plan._shifts.durations[at]:.15g}, which is shorter than the "
+                f"handover of {plan.handover:.15g}",
+                at,
             )

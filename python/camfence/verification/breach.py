@@ -145,7 +145,7 @@ def _lasting(plan: Schedule) -> Ints:
 
     An outage that opens the site is passed over, since the schedule admits that way across.
     """
-    return np.flatnonzero((plan._durations > 0) & (plan._standing > 0))
+    return np.flatnonzero((plan._shifts.durations > 0) & (plan._standing > 0))
 
 
 class Pursuit:

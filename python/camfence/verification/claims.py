@@ -19,7 +19,9 @@ from camfence._tolerances import EMPTY_WITHIN, OPTIMAL_WITHIN, REFUTED_BY
 from camfence.coverage.network import Network
 from camfence.model.sites import Strip
 from camfence.scheduling.plan import Schedule
+from camfence.verification.batteries import awake_in, left_when_resumed
 from camfence.verification.crossing import is_exact, is_open, sure_links
+from camfence.verification.findings import Finding
 from camfence.verification.tiling import components
 
 if TYPE_CHECKING:
@@ -30,7 +32,7 @@ _MOST_LINKED = 2_000
 
 
 class Verdict(NamedTuple):
-    problems: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     proved_optimal: bool = False
 
 
@@ -43,7 +45,7 @@ def judge(
     """
     verdict = _judged(network, plan, barriers, progress)
     is_own = plan._made_for in (None, getattr(network, "_signature", None))
-    return verdict if is_own else verdict._replace(problems=())
+    return verdict if is_own else verdict._replace(findings=())
 
 
 def _judged(
@@ -52,13 +54,13 @@ def _judged(
     given = network.cameras.lifetime if isinstance(network, Network) else network.lifetimes
     cut, bound = np.unique(plan.bottleneck).astype(np.int64), plan.upper_bound
     if bound < plan.lifetime * (1 - OPTIMAL_WITHIN):
-        return Verdict(
-            (f"it states upper_bound {bound:.12g}, but its shifts last {plan.lifetime:.12g}",)
+        return _refuted(
+            "bound", f"it states upper_bound {bound:.12g}, but its shifts last {plan.lifetime:.12g}"
         )
     if plan.lifetime == math.inf and not len(cut):
         return Verdict(proved_optimal=True)
     cut = cut[(cut >= 0) & (cut < len(given))]  # a camera that is not there is in no barrier
-    charges = _charges(plan, given)
+    charges = _charges(plan, barriers, given)
     # A bottleneck may leave out a battery that is rounding error, or too small for one shift.
     scale = plan.lifetime if plan.lifetime < math.inf else 0
     usable = charges > 2 * plan.handover * (1 + EMPTY_WITHIN) + EMPTY_WITHIN * scale
@@ -70,10 +72,16 @@ def _judged(
         for at, cameras in enumerate(barriers):
             shift = at // plan.k
             if at % plan.k < plan._standing[shift] and others[cameras].all():
-                return Verdict((f"the bottleneck is none: shift {shift} has a barrier without it",))
+                return _refuted(
+                    "bottleneck",
+                    f"the bottleneck is none: shift {shift} has a barrier without it",
+                    shift,
+                )
         separates = _is_open(network, others, cut, progress)
         if separates is False:
-            return Verdict(("the bottleneck is none: the other cameras close the site without it",))
+            return _refuted(
+                "bottleneck", "the bottleneck is none: the other cameras close the site without it"
+            )
     if plan.resumptions:  # its bound rests on what was spent by then
         return Verdict(proved_optimal=plan.lifetime == math.inf)
 
@@ -88,14 +96,20 @@ def _judged(
         return Verdict()
     if why := _outlasted(network, plan, barriers, charges, cut, progress):
         claim = "is not optimal" if plan.is_optimal else "has a false bound"
-        return Verdict((f"the schedule {claim}: it states upper_bound {bound:.12g}, but {why}",))
+        return _refuted(
+            "bound", f"the schedule {claim}: it states upper_bound {bound:.12g}, but {why}"
+        )
     return Verdict()
 
 
-def _charges(plan: Schedule, given: Floats) -> Floats:
+def _refuted(kind: str, message: str, shift: int | None = None) -> Verdict:
+    return Verdict((Finding(kind, message, shift),))
+
+
+def _charges(plan: Schedule, barriers: Sequence[Indices], given: Floats) -> Floats:
     """The batteries that the claims are about, and never more than those given."""
     if plan.resumptions:
-        return plan._left(plan.resumptions[-1].at, given)
+        return left_when_resumed(plan, awake_in(barriers, plan.k), given)
     if plan._batteries is not None and len(plan._batteries) == len(given):
         return np.minimum(given, plan._batteries)
     return given
@@ -133,7 +147,7 @@ def _outlasted(
     if not len(live):
         return None
     goal = plan.upper_bound * (1 + REFUTED_BY) or min(float(charges[live].min()), 1.0)
-    spare = charges - plan._spent(plan.lifetime, len(charges)) >= goal - plan.lifetime
+    spare = charges - plan._shifts.time_served(len(charges)) >= goal - plan.lifetime
     for shift in range(len(barriers) // k):
         if all(spare[cameras].all() for cameras in barriers[shift * k : (shift + 1) * k]):
             return f"the batteries let shift {shift} run past that"

@@ -71,16 +71,16 @@ class Proofs:
 
     def barriers(self, plan: Schedule) -> Mask:
         """Which lists of a schedule are surely barriers. On a ring, none is proved."""
-        limits = np.column_stack([plan._offsets[:-1], plan._offsets[1:]])
+        limits = np.column_stack([plan._shifts.offsets[:-1], plan._shifts.offsets[1:]])
         if not self._is_strip:
             return np.zeros(len(limits), dtype=bool)
-        return self._scene.chains(plan._cameras, limits, threads()).astype(bool)
+        return self._scene.chains(plan._shifts.cameras, limits, threads()).astype(bool)
 
     def first_doubt(self, plan: Schedule, shifts: Ints) -> tuple[int, Floats] | None:
         """The first of these shifts that may be breached, and where on the exit; NaN if unknown."""
-        offsets = plan._offsets[:: plan.k]
+        offsets = plan._shifts.bounds
         limits = np.column_stack([offsets[shifts], offsets[shifts + 1]])
-        at, x, y = self._scene.first_doubt(plan._cameras, limits, threads())
+        at, x, y = self._scene.first_doubt(plan._shifts.cameras, limits, threads())
         if at == len(shifts):
             return None
         return int(shifts[at]), np.array([x, y])[self._axes] + self._origin

@@ -14,10 +14,12 @@ from camfence._stored import Frozen
 from camfence._tolerances import TIME_ROUNDING
 from camfence.coverage.network import Network
 from camfence.scheduling.plan import Schedule
-from camfence.verification.barriers import gaps_in_graph, gaps_on_site
-from camfence.verification.batteries import Name, gone, overdrawn, slivers
+from camfence.verification import cautions
+from camfence.verification.barriers import Gaps, gaps_in_graph, gaps_on_site
+from camfence.verification.batteries import Name, awake_in, gone, overdrawn, slivers
 from camfence.verification.breach import Breach, first_breach
 from camfence.verification.claims import Verdict, judge
+from camfence.verification.findings import Finding
 
 if TYPE_CHECKING:
     from camfence.coverage.graph import Graph
@@ -29,8 +31,10 @@ _LISTED = 50
 class Report(Frozen):
     """What `verify` found."""
 
-    problems: tuple[str, ...]
-    """One sentence for each fault. Shifts are numbered from 0, as in `plan.shifts`."""
+    findings: tuple[Finding, ...]
+    """Each fault, with its kind, its shift and its cameras."""
+    cautions: tuple[str, ...] = ()  # also for a pickle of format 1 or 2
+    """Sentences on why a schedule that is ok may guard less than it seems to."""
     proved_optimal: bool = False  # also for a pickle of format 1
     """Whether the bottleneck proves that no schedule lasts longer. False may mean only unproved."""
     _pending: tuple[Network, Schedule, Progress | None] | None
@@ -40,17 +44,23 @@ class Report(Frozen):
         raise TypeError("get a Report from camfence.verify")
 
     @property
+    def problems(self) -> tuple[str, ...]:
+        """The message of each finding. Shifts are numbered from 0, as in `plan.shifts`."""
+        return tuple(finding.message for finding in self.findings)
+
+    @property
     def ok(self) -> bool:
         """Whether every shift holds k disjoint barriers, outside `plan.outages`, every battery
-        lasts, and neither the bottleneck nor the upper bound is found false.
+        lasts, and no claim is found false: to be breach-free, the bottleneck or the upper bound.
         """
-        return not self.problems
+        return not self.findings
 
     @property
     def breach(self) -> Breach | None:
         """The first way across for an intruder who waits. None if there is none, or for a Graph.
 
-        It is sought when first read, and reports to the `progress` that `verify` was given.
+        Unless the schedule claims to be breach-free, it is sought only when first read. It then
+        reports to the `progress` that `verify` was given.
         """
         if pending := self._pending:
             vars(self).update(_breach=first_breach(*pending), _pending=None)
@@ -60,6 +70,11 @@ class Report(Frozen):
         # A callback belongs to its process, and often cannot be pickled.
         pending = self._pending
         return {**vars(self), "_pending": pending and (*pending[:2], None)}
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        if "problems" in state:  # a pickle of format 1 or 2 has only the messages
+            state["findings"] = tuple(Finding("other", each) for each in state.pop("problems"))
+        super()._restore(state)
 
     def __bool__(self) -> bool:
         return self.ok
@@ -89,45 +104,61 @@ def verify(network: Network | Graph, plan: Schedule, *, progress: Progress | Non
     def name(camera: int) -> str:
         return f"camera {network.cameras.id[camera] if isinstance(network, Network) else camera!r}"
 
-    listed = [barrier for shift in plan.shifts for barrier in shift.barriers]
+    listed = list(plan._shifts.all_barriers())
     barriers = [_existing(barrier, len(lifetimes)) for barrier in listed]
     if isinstance(network, Network):
         gaps = gaps_on_site(network, plan, barriers, progress)
     else:
         gaps = gaps_in_graph(network, barriers, progress)
-    awake = barriers
-    if plan.k > 1:
-        awake = [np.concatenate(barriers[at : at + plan.k]) for at in range(0, len(listed), plan.k)]
+    awake = awake_in(barriers, plan.k)
     kinds = (
         _strangers(plan, listed, barriers, len(lifetimes)),
-        (
-            f"{_title(plan, at)} is no barrier: {why}"
-            for at, why in gaps
-            if at % plan.k < plan._standing[at // plan.k]
-        ),
-        _long_outages(plan),
+        _missing_barriers(plan, gaps),
+        _unexcused_outages(plan),
         _shared(plan, barriers, len(lifetimes), name),
         gone(plan, awake, len(lifetimes), name),
         overdrawn(plan, awake, lifetimes, name),
         slivers(plan, awake),
     )
-    problems = tuple(chain.from_iterable(map(_first_few, kinds)))
-    verdict = Verdict(problems) if problems else judge(network, plan, barriers, progress)
+    findings = tuple(chain.from_iterable(map(_first_few, kinds)))
+    pending = (network, plan, progress) if isinstance(network, Network) else None
+    breach = None
+    if pending and plan.breach_free and not findings:
+        breach, pending = first_breach(*pending), None
+        findings = (_breached(breach),) if breach else ()
+    verdict = Verdict(findings) if findings else judge(network, plan, barriers, progress)
+    doubts = cautions.of_network(network) if isinstance(network, Network) else ()
     report = Report.__new__(Report)
     vars(report).update(
         **verdict._asdict(),
-        _pending=(network, plan, progress) if isinstance(network, Network) else None,
-        _breach=None,
+        cautions=tuple(map(str, chain(doubts, cautions.of_plan(plan)))),
+        _pending=pending,
+        _breach=breach,
     )
     if progress:
         progress("checking barriers", len(barriers), len(barriers))
     return report
 
 
-def _first_few(problems: Iterator[str]) -> Iterator[str]:
-    yield from islice(problems, _LISTED)
-    if next(problems, None):
-        yield f"there are more problems like the last {_LISTED}"
+def _first_few(findings: Iterator[Finding]) -> Iterator[Finding]:
+    yield from islice(findings, _LISTED)
+    if further := next(findings, None):
+        yield Finding(further.kind, f"there are more problems like the last {_LISTED}")
+
+
+def _breached(breach: Breach) -> Finding:
+    last = breach.legs[-1]
+    x, y = last.route[-1].tolist()
+    message = f"the schedule claims to be breach-free, but is breached at {breach.time:.15g}"
+    return Finding("breach", message, last.shift, place=(x, y))
+
+
+def _missing_barriers(plan: Schedule, gaps: Gaps) -> Iterator[Finding]:
+    for at, gap in gaps:
+        shift, nth = divmod(at, plan.k)
+        if nth < plan._standing[shift]:
+            message = f"{_title(plan, at)} is no barrier: {gap.why}"
+            yield Finding("gap", message, shift, gap.cameras, gap.place)
 
 
 def _title(plan: Schedule, barrier: int) -> str:
@@ -135,15 +166,18 @@ def _title(plan: Schedule, barrier: int) -> str:
     return f"shift {shift}" if plan.k == 1 else f"list {nth} of shift {shift}"
 
 
-def _long_outages(plan: Schedule) -> Iterator[str]:
+def _unexcused_outages(plan: Schedule) -> Iterator[Finding]:
     """Only the wait for cameras to boot excuses a missing barrier."""
     for each in plan.resumptions:
         ready = (each.at + plan.handover) * (1 + TIME_ROUNDING)
         if (outage := each.outage) and not each.at <= outage.start <= outage.end <= ready:
-            yield (
+            yield Finding(
+                "outage",
                 f"the outage from {outage.start:.15g} to {outage.end:.15g} is not within one "
-                f"handover of the resumption at {each.at:.15g}"
+                f"handover of the resumption at {each.at:.15g}",
             )
+    if plan.outages and plan.lifetime and not plan._standing[plan._shifts.durations > 0].any():
+        yield Finding("outage", "it is open throughout, so there is no barrier")
 
 
 def _existing(cameras: Indices, count: int) -> Indices:
@@ -153,20 +187,26 @@ def _existing(cameras: Indices, count: int) -> Indices:
 
 def _strangers(
     plan: Schedule, listed: list[Indices], barriers: list[Indices], count: int
-) -> Iterator[str]:
+) -> Iterator[Finding]:
     for at, (given, kept) in enumerate(zip(listed, barriers, strict=True)):
         if given is not kept:
-            stranger = np.setdiff1d(given, kept)[0]
-            yield f"{_title(plan, at)} names camera index {stranger}, but there are {count} cameras"
+            stranger = int(np.setdiff1d(given, kept)[0])
+            message = (
+                f"{_title(plan, at)} names camera index {stranger}, but there are {count} cameras"
+            )
+            yield Finding("unknown_camera", message, at // plan.k, (stranger,))
 
 
-def _shared(plan: Schedule, barriers: list[Indices], count: int, name: Name) -> Iterator[str]:
+def _shared(plan: Schedule, barriers: list[Indices], count: int, name: Name) -> Iterator[Finding]:
     last = np.full(count, -1)
     for at, cameras in enumerate(barriers if plan.k > 1 else ()):
         shift, nth = divmod(at, plan.k)
         for camera in np.unique(cameras[last[cameras] >= at - nth]).tolist():
-            yield (
+            yield Finding(
+                "shared_camera",
                 f"shift {shift} has {name(camera)} in barriers {last[camera] % plan.k} and {nth}, "
-                "which must share no camera"
+                "which must share no camera",
+                shift,
+                (camera,),
             )
         last[cameras] = at

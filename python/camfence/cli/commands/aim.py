@@ -10,6 +10,7 @@ import numpy as np
 
 import camfence
 from camfence._arrays import Floats, Ints, whole
+from camfence._messages import counted
 from camfence.cli import inputs, outputs
 from camfence.cli.model import duration, place_command
 from camfence.cli.muting import muted
@@ -19,7 +20,6 @@ from camfence.cli.saving import CameraOutput, NotSavedError
 from camfence.cli.text import finite, number, show, show_json, table
 from camfence.io.cameras.layout import Layout
 from camfence.io.cameras.turns import FREE, checked_turn
-from camfence.io.messages import counted
 from camfence.model.cameras import Cameras
 from camfence.planning.goal import Goal
 from camfence.scheduling.solve import checked_k

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 import camfence
+from camfence._messages import counted
 from camfence.cli import inputs, outputs
 from camfence.cli.muting import muted
 from camfence.cli.progress import Display
 from camfence.cli.text import number, places, show
 from camfence.coverage.network import Network
-from camfence.io.messages import counted
 from camfence.model.obstacles import Obstacles
 from camfence.model.sites import Strip
 from camfence.scheduling.plan import Schedule

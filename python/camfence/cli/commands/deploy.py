@@ -7,12 +7,12 @@ import math
 from typing import Any
 
 import camfence
+from camfence._messages import counted
 from camfence.cli import inputs, outputs
 from camfence.cli.progress import Display
 from camfence.cli.text import show
 from camfence.io.cameras.settings import checked
 from camfence.io.cameras.writer import check_camera_path, write_cameras
-from camfence.io.messages import counted
 from camfence.io.tables.table import MAX_ROWS
 from camfence.model.cameras import DEFAULTS, ERRORS
 

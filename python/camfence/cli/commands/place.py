@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
-import re
 from typing import Any
 
 import numpy as np
 
 import camfence
 from camfence._arrays import Shapes
-from camfence.cli import inputs, outputs
+from camfence._messages import Unused, counted
+from camfence.cli import inputs, outputs, wording
 from camfence.cli.model import EXAMPLE, Model, duration, model_from, parse_new
 from camfence.cli.muting import muted
 from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
 from camfence.cli.saving import CameraOutput, NotSavedError
-from camfence.cli.text import coordinates, finite, number, places, show, show_json, table
+from camfence.cli.text import coordinates, finite, number, show, show_json, table
 from camfence.io.cameras.layout import Layout
 from camfence.io.cameras.settings import FIELDS
 from camfence.io.geo import crs as frames
-from camfence.io.messages import FLAGS, counted
 from camfence.io.tables.units import LENGTHS
 from camfence.model.cameras import ERRORS, RULES, Cameras
 from camfence.model.sites import Site
@@ -85,11 +84,6 @@ def run(args: argparse.Namespace) -> int:
     lines = [*given.lines(), _model_line(model), power_line(goal.power, model.time_unit)]
     if refusal is not None:
         cause = str(refusal)
-        if gap is not None:
-            # The library speaks of the site's frame, which may be one that the user never saw.
-            near = f"near {places(site, np.array([gap]))[0]}"
-            cause, said = re.subn(r"near \(-?[\d.,]+, -?[\d.,]+\)", near, cause, count=1)
-            cause += f" ({near})" * (not said)
         why = [f"Cannot place: {cause}"]
         if args.json:
             where = None if gap is None else coordinates(site, np.array([gap]))[0]
@@ -158,12 +152,9 @@ def _read(
     lifetime = None if args.goal is None else duration("--goal ", args.goal, model.time_unit)
     goal = Goal.checked(lifetime, args.k, power_from(args, model.time_unit))
     # A flag that fills no cell of the file still serves the new cameras.
-    used = tuple(
-        f"{inputs.flag(n)} changes nothing"
-        for n in FIELDS
-        if n not in {*parse_new(args.new), "heading"}
-    )
-    notes = [*(note for note in found.notes if not note.startswith(used)), *model.notes]
+    serving = set(FIELDS) - {*parse_new(args.new), "heading"}
+    notes = [n for n in found.notes if not (isinstance(n, Unused) and n.keyword in serving)]
+    notes += model.notes
     spots = _spots(args, site, notes)
     layout = dataclasses.replace(found.layout, time_unit=model.time_unit)
     found = dataclasses.replace(found, notes=notes, time_unit=model.time_unit, layout=layout)
@@ -193,8 +184,7 @@ def _spots(args: argparse.Namespace, site: Site, notes: list[str]) -> Shapes | N
         return None
     from camfence.io.spots import read_spots
 
-    token = FLAGS.set({"crs": "--spots-crs", "layer": "--spots-layer"})
-    try:
+    with wording.flags(crs="--spots-crs", layer="--spots-layer"):
         return read_spots(
             args.spots,
             site,
@@ -204,8 +194,6 @@ def _spots(args: argparse.Namespace, site: Site, notes: list[str]) -> Shapes | N
             decimal=args.decimal,
             report=notes.append,
         )
-    finally:
-        FLAGS.reset(token)
 
 
 def _model_line(model: Model) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from camfence._messages import counted, listed
 from camfence.cli import inputs, outputs
 from camfence.cli.failure import Failure
 from camfence.cli.model import aim_command, place_command
@@ -16,7 +17,6 @@ from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
 from camfence.cli.text import coordinates, number, show
 from camfence.coverage.network import Network
-from camfence.io.messages import counted, listed
 from camfence.io.schedules.files import check_schedule_path, write_schedule
 from camfence.io.schedules.roster import Clock
 from camfence.io.schedules.schedule_json import dump

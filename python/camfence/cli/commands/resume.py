@@ -14,6 +14,7 @@ import numpy as np
 
 import camfence
 from camfence._arrays import Floats
+from camfence._messages import Caution, counted, deliver, listed, quoted
 from camfence._tolerances import TIME_ROUNDING
 from camfence.cli import inputs, outputs
 from camfence.cli.model import duration
@@ -23,7 +24,6 @@ from camfence.cli.power import power_line
 from camfence.cli.progress import Display
 from camfence.cli.text import coordinates, finite, number, places, show
 from camfence.coverage.network import Network
-from camfence.io.messages import counted, deliver, listed, quoted
 from camfence.io.schedules.files import check_schedule_path, write_schedule
 from camfence.io.schedules.roster import Clock
 from camfence.io.schedules.schedule_json import dump
@@ -44,7 +44,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from camfence.planning.resume import changed_rosters
 
     files = [*args.out, *args.plot, args.plot_3d]
     sources = [args.plan, args.cameras, args.site, args.terrain, args.remaining, *args.obstacles]
@@ -72,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
             write_schedule(path, network, plan, start=args.start, time_unit=unit)
         page = outputs.page(args, given)
         outputs.draw(network, plan, args.plot, args.plot_3d, display, page, route=route)
-    changed = network.cameras.id[changed_rosters(old, plan)].tolist()
+    changed = network.cameras.id[old._roster.differences(plan._roster)].tolist()
     state = list(story.ending(route) if story.is_over else story.guarantee())
     if args.json:
         dump(
@@ -162,7 +161,7 @@ def _remaining(args: argparse.Namespace, given: inputs.Inputs, plan: Schedule) -
         decimal=args.decimal,
     )
     if back := [cameras.id[c] for each in plan.resumptions for c in each.failed if left.get(c)]:
-        notes.append(f"Caution: {listed(back, 6)} failed earlier; a battery brings no camera back")
+        notes.append(Caution(f"{listed(back, 6)} failed earlier; a battery brings no camera back"))
     deliver(notes, given.notes.append, strict=args.strict)
     return left
 
@@ -243,9 +242,9 @@ class _Story:
     def route(self, display: Display) -> Floats | None:
         from camfence.planning.gaps import open_route
 
-        left = self.plan._left(self.at, self.network.cameras.lifetime)
+        left = self.plan._ledger(self.network.cameras.lifetime, self.at).charges()
         left[left <= max(self.plan.handover, TIME_ROUNDING * self.at)] = 0
-        alive = self.network._with(self.network.cameras.replace(lifetime=left))
+        alive = self.network.replace(lifetime=left)
         return open_route(alive, display)[0]
 
     def ending(self, route: Floats | None) -> Iterator[str]:

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 import camfence
+from camfence._messages import counted
 from camfence.cli import inputs, outputs
 from camfence.cli.planned import outage_words, read_plan
 from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
 from camfence.cli.text import coordinates, number, places, show
-from camfence.io.messages import counted
 from camfence.io.schedules.schedule_json import finite
 from camfence.model.sites import Site, direction
 
@@ -24,7 +23,6 @@ if TYPE_CHECKING:
     from camfence.verification.breach import Breach
 
 _SHOWN = 10
-_PLACE = re.compile(r"(?<= near )\((-?[\d.]+), (-?[\d.]+)\)$")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,15 +42,15 @@ def run(args: argparse.Namespace) -> int:
     with Display(quiet=args.quiet) as display:
         saved, given, plan = read_plan(args, display, any_errors=args.trials is not None)
         network, site = given.network, given.network.site
-        plan = plan._under(power_from(args, given.time_unit, plan._power))
+        plan = plan._replaced(**power_from(args, given.time_unit, plan._power)._asdict())
         display("checking barriers")
         report = camfence.verify(network, plan, progress=display)
-        problems = [_placed(site, problem) for problem in report.problems]
-        problems += [each for each in saved.contradictions(plan) if each not in problems]
+        stated = saved.contradictions(plan)
+        if any(finding.kind == "bound" for finding in report.findings):
+            stated.pop("upper_bound", None)
+        problems = [*report.problems, *stated.values()]
         if not plan.lifetime:
             problems.append("its lifetime is 0, so there is no barrier")
-        elif not plan._standing[plan._durations > 0].any():
-            problems.append("it is open throughout, so there is no barrier")
         breach = report.breach
         trials = None
         if args.trials is not None:
@@ -62,8 +60,7 @@ def run(args: argparse.Namespace) -> int:
         page = outputs.page(args, given, *(f"Problem: {each}" for each in problems))
         outputs.draw(network, plan, args.plot, args.plot_3d, display, page, breach=breach)
 
-    strict = args.breach_free or plan.breach_free
-    passed = not problems and not (breach and strict)
+    passed = not problems and not (breach and args.breach_free)
     if args.json:
         result = {
             "passed": passed,
@@ -123,8 +120,7 @@ def run(args: argparse.Namespace) -> int:
         lines.append(f"OK: every shift{but} closes the site, and every battery lasts")
         lines += ["To close the breach, plan with --breach-free"] * bool(breach)
     else:
-        claim = "claims to be" if plan.breach_free else "is not"
-        lines.append("FAILED" + ("" if problems else f": the schedule {claim} breach-free"))
+        lines.append("FAILED" + ("" if problems else ": the schedule is not breach-free"))
     show([*given.lines(), "", *lines, *outputs.saved(*files)])
     return int(not passed)
 
@@ -135,11 +131,6 @@ def _trials(trials: camfence.Stress, cameras: camfence.Cameras) -> Iterator[str]
     yield f"Trials: closed for {closed} of the time over {count}, and {worst} in the worst"
     if not cameras._has_errors:
         yield "  No errors were given, so no camera moved; pass --position-error or --heading-error"
-
-
-def _placed(site: Site, problem: str) -> str:
-    """A gap's position goes on the map, since the site's frame may be one that no user knows."""
-    return _PLACE.sub(lambda at: places(site, np.array([at.groups()], dtype=float))[0], problem)
 
 
 def _story(site: Site, breach: Breach) -> Iterator[str]:

@@ -6,7 +6,7 @@ import difflib
 import re
 from collections.abc import Collection, Iterator
 
-from camfence.io.messages import column_option, listed, quoted
+from camfence._messages import column_option, listed, quoted
 from camfence.io.tables import cells, headers
 from camfence.io.tables.columns import Columns
 from camfence.io.tables.units import FOREIGN, PERCENT

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from camfence._arrays import Floats, Mask
+from camfence._messages import Assumption, distance, option
 from camfence.io.geo import crs as frames
-from camfence.io.messages import Assumption, distance, option
 from camfence.io.tables import headers
 from camfence.io.tables.columns import Columns
 from camfence.io.tables.positions import read_positions

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from camfence._arrays import Floats, Mask
-from camfence.io.messages import column_option, counted, option, quoted
+from camfence._messages import column_option, counted, option, quoted
 from camfence.io.tables.columns import Columns, name_of
 from camfence.io.tables.headers import UNITS
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from camfence._arrays import Floats
+from camfence._messages import column_option, counted, deliver, listed, option, quoted
 from camfence.io.cameras import account, roll
 from camfence.io.cameras.frame import place
 from camfence.io.cameras.layout import LAYER_COLUMN, Layout
@@ -20,7 +21,6 @@ from camfence.io.formats import has_layer, no_layer, read_any
 from camfence.io.geo import crs as frames
 from camfence.io.geo.features import Layer, point_table
 from camfence.io.geo.nested import flatten_table
-from camfence.io.messages import column_option, counted, deliver, listed, option, quoted
 from camfence.io.source import FilePath, looks_western
 from camfence.io.tables import fields
 from camfence.io.tables.columns import Columns, name_of

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from camfence._arrays import Floats, Mask
-from camfence.io.messages import Assumption, column_option, counted, listed, quoted
+from camfence._messages import Assumption, column_option, counted, listed, quoted
 from camfence.io.tables import cells
 from camfence.io.tables.columns import Columns, name_of
 from camfence.io.tables.headers import key, words

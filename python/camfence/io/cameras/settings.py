@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from camfence._arrays import Floats, Mask
+from camfence._messages import Assumption, Unused, column_option, counted, option, quoted
 from camfence.io.cameras import account, plausible
-from camfence.io.messages import Assumption, column_option, counted, option, quoted
 from camfence.io.tables.columns import Columns, parse_value
 from camfence.model.cameras import DEFAULTS, ERRORS, RULES
 from camfence.model.target import Target
@@ -131,9 +131,11 @@ class Settings:
             values[empty] = self._given[name]
             self._filled["Filled in"][f"{name} {self._given[name]:g}"] = empty
             if not empty.any():
-                columns.table.notes.append(
+                note = Unused(
                     f"{option(name)} changes nothing: it fills empty cells, and there are none"
                 )
+                note.keyword = name
+                columns.table.notes.append(note)
         return values
 
     def _filled_column(self, columns: Columns, name: str) -> Floats:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from camfence._arrays import Floats
+from camfence._messages import option
 from camfence.io.cameras import account
-from camfence.io.messages import option
 from camfence.io.tables.columns import Columns, parse_value
 
 FREE = 180.0

@@ -6,8 +6,8 @@ import math
 import re
 from pathlib import Path
 
-from camfence.io.messages import quoted
-from camfence.io.source import MAX_BYTES, decode, read_bytes
+from camfence._messages import quoted
+from camfence.io.source import MAX_BYTES, NotTextError, decode, read_bytes
 
 _KEY = re.compile(r"\s*(n(?:cols|rows)|[xy]llc(?:orner|enter)|cellsize|d[xy]|nodata_value)\s+(\S+)")
 _NUMBER = r"(?:[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?\d++)?+|-?nan)"
@@ -33,9 +33,7 @@ def clean_grid(name: str, path: Path) -> bytes:
     _check_size(name, path)
     try:
         text = decode(name, read_bytes(path)).text.lower()
-    except ValueError as error:
-        if "is not text" not in str(error):
-            raise
+    except NotTextError:
         text = ""
     header, at = {}, 0
     text = text.replace(",", ".") if "." not in text[:100_000] else text

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,8 +12,9 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence._host import need
+from camfence._messages import Assumption, distance, option, quoted
 from camfence._tolerances import FRAME_DISTORTION
-from camfence.io.messages import Assumption, distance, option, quoted
+from camfence._warnings import ignoring
 
 DEGREES = "EPSG:4326"
 LOCAL = "local"
@@ -59,8 +59,7 @@ def _offline() -> Iterator[None]:
 
 
 def _whole(crs: str) -> Any:
-    with _offline(), warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # for the old "+init=" spelling
+    with _offline(), ignoring(FutureWarning):  # for the old "+init=" spelling
         return _pyproj().CRS.from_user_input(crs)
 
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from camfence._messages import Assumption, counted, listed, option
 from camfence.io.geo.nested import flattened
-from camfence.io.messages import Assumption, counted, listed, option
 from camfence.io.tables.table import Table, from_records
 
 _WKT = re.compile(r"\s*(?:multi)?(?:linestring|polygon)\s*(?:z|m|zm)?\s*\(", re.IGNORECASE)

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from camfence._messages import option, quoted
 from camfence.io.geo.features import Feature, Layer
-from camfence.io.messages import option, quoted
 from camfence.model.sites import Site
 
 _GEOMETRIES = (

@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import sqlite3
 import tempfile
-import warnings
 import zipfile
 from contextlib import closing
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from camfence._host import need
+from camfence._messages import listed, option, quoted
+from camfence._warnings import ignoring
 from camfence.io.geo.features import Feature, Layer
 from camfence.io.geo.markup import read_markup
-from camfence.io.messages import listed, option, quoted
 from camfence.io.source import check_size, decode
 from camfence.io.tables import fields
 from camfence.io.tables.table import check_extent
@@ -130,8 +130,7 @@ def _read(source: str, parts: dict[str, bytes], layer: str | None) -> Layer:
 
     pyogrio = need("pyogrio", "geo", "reading GeoPackage and Shapefile")
     errors = pyogrio.errors
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as folder, ignoring():
         for suffix, data in parts.items():
             Path(folder, f"data{suffix}").write_bytes(data)
         path = str(Path(folder, f"data{'.shp' if '.shp' in parts else next(iter(parts))}"))

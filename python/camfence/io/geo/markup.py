@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
+from camfence._messages import Assumption, counted, listed, option, quoted
 from camfence.io.geo import crs as frames
 from camfence.io.geo.features import Feature, Layer
 from camfence.io.geo.nested import described
-from camfence.io.messages import Assumption, counted, listed, option, quoted
 from camfence.io.source import MAX_DEPTH, decode
 from camfence.io.tables.table import check_extent
 

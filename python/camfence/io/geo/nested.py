@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from camfence.io.messages import Assumption, listed
+from camfence._messages import Assumption, listed
 from camfence.io.source import MAX_DEPTH
 from camfence.io.tables import fields
 from camfence.io.tables.table import Table, check_extent

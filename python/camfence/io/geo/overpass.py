@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from camfence._messages import quoted
 from camfence.io.geo.features import Feature, Layer
-from camfence.io.messages import quoted
 
 
 def read_overpass(source: str, document: dict[str, Any]) -> Layer:

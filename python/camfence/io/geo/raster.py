@@ -11,7 +11,6 @@ import math
 import os
 import re
 import tempfile
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,10 +20,11 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence._host import need
+from camfence._messages import quoted
+from camfence._warnings import ignoring
 from camfence.io.geo import crs as frames
 from camfence.io.geo.ascii_grid import clean_grid
 from camfence.io.geo.elevation_units import stated_units
-from camfence.io.messages import quoted
 from camfence.io.source import TIFF, FilePath, decode, local_path, read_bytes
 
 MAX_CELLS = 100_000_000
@@ -117,8 +117,10 @@ def open_raster(path: FilePath) -> Iterator[Raster]:
     with file.open("rb") as stream:
         is_tiff = stream.read(4) in TIFF
     quiet = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
-    with rasterio.Env(**quiet, GTIFF_REPORT_COMPD_CS="YES"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+    with (
+        rasterio.Env(**quiet, GTIFF_REPORT_COMPD_CS="YES"),
+        ignoring(rasterio.errors.NotGeoreferencedWarning),
+    ):
         try:
             if is_tiff:
                 with rasterio.open(file, driver="GTiff") as dataset:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from camfence.io.messages import listed, quoted
+from camfence._messages import listed, quoted
 from camfence.io.tables import cells, fields
 from camfence.io.tables.units import LENGTHS
 

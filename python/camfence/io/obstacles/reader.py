@@ -11,9 +11,17 @@ import numpy as np
 import shapely
 
 from camfence._arrays import Floats, Shapes
+from camfence._messages import (
+    Assumption,
+    RiskyAssumption,
+    counted,
+    deliver,
+    distance,
+    listed,
+    option,
+)
 from camfence.coverage.network import OBSTACLES_NEAR
 from camfence.io.geo import crs as frames
-from camfence.io.messages import Assumption, counted, deliver, distance, listed, option
 from camfence.io.obstacles import columns, openstreetmap
 from camfence.io.obstacles.outlines import Outline, mended, singles
 from camfence.io.obstacles.sources import Source, read_source
@@ -87,8 +95,8 @@ def _near(
         if not source.is_osm:
             raise ValueError(f"{name}, {lost[0]}: it has no shape; draw it, or remove it")
         notes.append(
-            Assumption(
-                f"Caution: {name} has no corners for {listed(lost, 3)}, so what they hide is "
+            RiskyAssumption(
+                f"{name} has no corners for {listed(lost, 3)}, so what they hide is "
                 "unknown; export whole ways and relations"
             )
         )
@@ -248,8 +256,8 @@ def _rows(
         )
     if cut:
         notes.append(
-            Assumption(
-                f"Caution: {name} has only a part of {listed(cut, 3)}, which may hide more than "
+            RiskyAssumption(
+                f"{name} has only a part of {listed(cut, 3)}, which may hide more than "
                 "is planned on; export whole ways and relations"
             )
         )

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 
 import shapely
 
+from camfence._messages import counted
 from camfence.io.formats import has_layer, no_layer, read_any
 from camfence.io.geo import crs as frames
 from camfence.io.geo.features import Feature, Layer
 from camfence.io.geo.osm import osm_format, read_elements
-from camfence.io.messages import counted
 from camfence.io.obstacles import openstreetmap
 from camfence.io.obstacles.outlines import Outline, shape_of, singles
 from camfence.io.source import read_bytes
+from camfence.io.tables.table import NoPositionError
 
 
 class Source(NamedTuple):
@@ -48,9 +49,7 @@ def _layer(given: Any, layer: str | None, encoding: str | None) -> Layer:
         return Layer(name, [], None, elements=read_elements(name, data, openstreetmap.KEYS))
     try:
         found = read_any(given, {}, layer, encoding, data, lines=True)
-    except ValueError as error:
-        if "no columns for a position" not in str(error):
-            raise
+    except NoPositionError:
         found = None
     if not isinstance(found, Layer):
         raise ValueError(

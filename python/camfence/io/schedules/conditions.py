@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from camfence._messages import Caution, RiskyAssumption, counted, listed, option, quoted
 from camfence._tolerances import OPTIMAL_WITHIN
 from camfence.coverage.network import OBSTACLES_NEAR, Network
-from camfence.io.messages import counted, listed, option, quoted
 from camfence.model.cameras import ERRORS
 from camfence.scheduling.plan import Schedule
+from camfence.verification.cautions import is_coarse
 
 
 def conditions(network: Network, plan: Schedule) -> dict[str, Any]:
     """Nothing for exact cameras on open ground. An error is one number, or one for each id."""
     found: dict[str, Any] = {}
-    cameras, used = network.cameras, np.unique(plan._cameras)
+    cameras, used = network.cameras, np.unique(plan._shifts.cameras)
     for name in ERRORS:
         errors = getattr(cameras, name)
         if errors.any():
@@ -70,17 +71,20 @@ def malformed(document: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "obstacles", "the record that was saved with the plan"
 
 
-def smaller_errors(document: Mapping[str, Any], network: Network, plan: Schedule) -> Iterator[str]:
+def smaller_errors(
+    document: Mapping[str, Any], network: Network, plan: Schedule
+) -> Iterator[tuple[str, str]]:
+    """Each error that is smaller here than was planned with, and the cure."""
     cameras = network.cameras
     for name in ERRORS:
         stated, errors = document.get(name, 0), getattr(cameras, name)
-        for at in np.unique(plan._cameras).tolist() if stated else ():
+        for at in np.unique(plan._shifts.cameras).tolist() if stated else ():
             planned = stated.get(cameras.id[at], 0) if isinstance(stated, dict) else stated
             if errors[at] < planned * (1 - 1e-9):
                 yield (
                     f"was planned with a {name} of {planned:g} for camera "
-                    f"{quoted(cameras.id[at])}, which has {errors[at]:g} here; give the same "
-                    f"errors or larger ones, as with {option(name, planned)}"
+                    f"{quoted(cameras.id[at])}, which has {errors[at]:g} here",
+                    f"give the same errors or larger ones, as with {option(name, planned)}",
                 )
                 break
 
@@ -101,8 +105,8 @@ def other_obstacles(name: str, document: Mapping[str, Any], network: Network) ->
     if any(found[key] != stated[key] for key in ("count", "unknown_height", "solid")) or not all(
         math.isclose(*pair, rel_tol=1e-7, abs_tol=0.01) for pair in pairs
     ):
-        yield (
-            f"Caution: {name} was planned among other obstacles ({stated['count']:,} near the "
+        yield RiskyAssumption(
+            f"{name} was planned among other obstacles ({stated['count']:,} near the "
             f"site, {stated['unknown_height']:,} of unknown height, {stated['solid']:,} solid); "
             "a check holds for those given here"
         )
@@ -112,19 +116,38 @@ def taken_on_trust(name: str, network: Network, plan: Schedule) -> Iterator[str]
     """What a file's resumptions excuse, so that it cannot loosen its own check unnoticed."""
     cameras = network.cameras
     for nth, resumption in enumerate(plan.resumptions):
-        before = plan._under(plan._power)
-        vars(before)["resumptions"] = plan.resumptions[:nth]
-        modelled = before._left(resumption.at, cameras.lifetime)
+        before = plan._replaced(resumptions=plan.resumptions[:nth])
+        modelled = before._ledger(cameras.lifetime, resumption.at).charges()
         raised = [
             cameras.id[camera]
             for camera, charge in resumption.remaining.items()
             if charge > modelled[camera] + OPTIMAL_WITHIN * cameras.lifetime[camera]
         ]
         if raised:
-            yield (
-                f"Caution: {name} states that at time {resumption.at:g} there was more battery "
+            yield RiskyAssumption(
+                f"{name} states that at time {resumption.at:g} there was more battery "
                 f"than the plan had left in {listed(raised)}; that is taken on trust"
             )
     for outage in plan.outages:
         if outage.end > outage.start and not outage.barriers:
-            yield f"Caution: {name} leaves the site open from {outage.start:g} to {outage.end:g}"
+            yield RiskyAssumption(
+                f"{name} leaves the site open from {outage.start:g} to {outage.end:g}"
+            )
+
+
+def at_safe_resolution(name: str, network: Network) -> tuple[Network, list[str]]:
+    """For a network at a file's own resolution, which sets the gaps that its check overlooks."""
+    from camfence.footprints.viewsheds import default_resolution
+
+    if network.terrain is None or network.resolution is None:
+        return network, []
+    site, cameras, terrain = network.site, network.cameras, network.terrain
+    usual = default_resolution(terrain, cameras, site)
+    if network.resolution <= usual * (1 + 1e-9):
+        return network, []
+    stated = f"{name} states a resolution of {network.resolution:g} m"
+    if not is_coarse(network):
+        cure = f"{option('resolution', usual)} is the usual check"
+        return network, [RiskyAssumption(f"{stated}, so gaps that wide go unnoticed; {cure}")]
+    finer = Network(site, cameras, network.target, terrain, usual, obstacles=network.obstacles)
+    return finer, [Caution(f"{stated}, too coarse for these ranges; it is checked at {usual:g} m")]

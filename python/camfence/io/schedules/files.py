@@ -7,10 +7,10 @@ from datetime import datetime
 from pathlib import Path
 
 from camfence._files import atomic_path
+from camfence._messages import deliver
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.io.geo.geojson import need_map
-from camfence.io.messages import deliver
 from camfence.io.schedules.roster import Clock, write_roster
 from camfence.io.schedules.schedule_json import ScheduleFile, camera_ids, dump
 from camfence.io.source import FilePath
@@ -46,7 +46,7 @@ def write_schedule(
     ids = camera_ids(network)
     check_schedule_path(path, network.site if isinstance(network, Network) else None)
     named = [camera for each in plan.resumptions for camera in (*each.failed, *each.remaining)]
-    last = max(plan._cameras.max(initial=-1), plan.bottleneck.max(initial=-1), *named)
+    last = max(plan._shifts.cameras.max(initial=-1), plan.bottleneck.max(initial=-1), *named)
     if last >= len(ids):
         raise ValueError(
             f"the plan uses camera {last}, but there are {len(ids)}; give the network it is for"
@@ -82,7 +82,7 @@ def read_schedule(
     """
     saved = ScheduleFile.open(path)
     plan = saved.schedule(network)
-    if found := list(saved.contradictions(plan)):
+    if found := saved.contradictions(plan).values():
         raise ValueError(f"{saved.name}: {'; '.join(found)}; correct the file, or plan again")
     deliver(saved.check_conditions(network, plan), report, strict=strict)
     return plan

@@ -8,7 +8,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from camfence.io.messages import option
+import numpy as np
+
+from camfence._messages import option
 from camfence.io.tables.delimited import open_for_spreadsheet, write_rows
 from camfence.io.tables.units import SECONDS
 from camfence.scheduling.plan import Schedule
@@ -59,14 +61,17 @@ def write_roster(
     path: Path, ids: Any, plan: Schedule, clock: Clock | None, unit: str | None
 ) -> None:
     """Rows go by camera, then by time. Clock times round outwards, so that shifts never part."""
-    times = [shift.start for shift in plan.shifts] + [plan.lifetime]
-    early = [time - plan.handover for time in times[:-1]]
+    roster, times = plan._roster, plan._times.tolist()
+    # Many cameras wake for one shift, and writing a time is slow.
+    by_shift = np.zeros(len(times))
+    by_shift[roster.first] = roster.wake
+    early = by_shift.tolist()
     wakes = [clock.text(time, math.floor) if clock else _number(time) for time in early]
     sleeps = [
         "" if time == math.inf else clock.text(time, math.ceil) if clock else _number(time)
         for time in times
     ]
-    stretches = zip(*(column.tolist() for column in plan._stretches[:3]), strict=True)
+    stretches = zip(*(column.tolist() for column in roster[:3]), strict=True)
     rows = (
         (ids[camera], wakes[first], sleeps[last], _number(times[last] - early[first]))
         for camera, first, last in stretches

@@ -12,15 +12,16 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from camfence._messages import Caution, RiskyAssumption, quoted
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
-from camfence.io.messages import Assumption, quoted
 from camfence.io.schedules import conditions
 from camfence.io.source import FilePath, decode, parse_json, read_bytes
 from camfence.io.tables.units import TIMES
 from camfence.model.power import Power
+from camfence.model.shifts import Shifts
 from camfence.model.sites import direction
-from camfence.scheduling.plan import Schedule, pack
+from camfence.scheduling.plan import Schedule
 from camfence.scheduling.resumption import Outage, Resumption
 
 FORMAT, VERSION = "camfence-schedule", 2
@@ -158,7 +159,7 @@ class ScheduleFile:
             cameras = [self._indices(f"{where}.barriers", each, index) for each in barriers]
             shifts.append((self._number(f"{where}.duration", shift["duration"]), cameras))
         try:
-            packed, k = pack(shifts)
+            given = Shifts.checked(shifts) or Shifts.none(max(document.get("k") or 1, 1))
         except ValueError as error:
             raise ValueError(f"{self.name}: {error}") from None
         guarded = direction(network.site) if isinstance(network, Network) else None
@@ -167,16 +168,15 @@ class ScheduleFile:
             if document.get("direction") not in (None, *fitting):
                 wanted = f"the site that it was planned for, or {' or '.join(fitting)} for this one"
                 raise self._bad("direction", document["direction"], wanted)
-        return Schedule._from_packed(
-            packed,
+        return Schedule._of(
+            given,
             method=document.get("method") or "given",
-            k=k if shifts else max(document.get("k") or 1, 1),
             upper_bound=self._number("upper_bound", document.get("upper_bound")),
             bottleneck=self._indices("bottleneck", document.get("bottleneck") or [], index),
             breach_free=bool(document.get("breach_free"))
             and document.get("direction") in (None, guarded),
             power=Power.checked(document.get("standby", 0), document.get("handover", 0)),
-            resumptions=tuple(self._resumptions(index, sum(packed[0].tolist()))),
+            resumptions=tuple(self._resumptions(index, sum(given.durations.tolist()))),
         )
 
     def _resumptions(self, index: dict[str, int], lifetime: float) -> Iterator[Resumption]:
@@ -228,47 +228,50 @@ class ScheduleFile:
         if not isinstance(network, Network):
             return []
         stated = self.document
-        cautions: list[str] = [
-            *map(Assumption, conditions.other_obstacles(self.name, stated, network))
-        ]
+        cautions: list[str] = [*conditions.other_obstacles(self.name, stated, network)]
         if (planned := stated.get("resolution")) and planned < (network.resolution or math.inf):
             ground = f"sampled every {network.resolution:g} m" if network.resolution else "flat"
             cautions.append(
-                Assumption(
-                    f"Caution: {self.name} was planned on terrain at {planned:g} m, and the ground "
+                RiskyAssumption(
+                    f"{self.name} was planned on terrain at {planned:g} m, and the ground "
                     f"here is {ground}; a check may miss gaps"
                 )
             )
-        cautions += map(Assumption, conditions.taken_on_trust(self.name, network, plan))
+        cautions += conditions.taken_on_trust(self.name, network, plan)
         if stated.get("breach_free") and not plan.breach_free:
             cautions.append(f"{self.name} claims to be breach-free only for the other direction")
-        for lack in conditions.smaller_errors(self.document, network, plan):
+        for lack, cure in conditions.smaller_errors(self.document, network, plan):
             if not any_errors:
-                raise ValueError(f"{self.name} {lack}")
-            cautions.append(f"Caution: {self.name} {lack.rpartition('; give')[0]}")
+                raise ValueError(f"{self.name} {lack}; {cure}")
+            cautions.append(Caution(f"{self.name} {lack}"))
         return cautions
 
-    def contradictions(self, plan: Schedule) -> Iterator[str]:
-        """What the file states that its own shifts do not bear out."""
-        document = self.document
+    def contradictions(self, plan: Schedule) -> dict[str, str]:
+        """What the file states that its own shifts do not bear out, by its key in the file."""
+        document, found = self.document, {}
         if document.get("k") not in (None, plan.k):
-            yield f"it states k = {document['k']}, but its shifts hold {plan.k} each"
+            found["k"] = f"it states k = {document['k']}, but its shifts hold {plan.k} each"
         if "lifetime" in document:
             stated = self._number("lifetime", document["lifetime"])
             if not math.isclose(stated, plan.lifetime, rel_tol=1e-9):
-                yield f"it states lifetime {stated:.12g}, but its shifts last {plan.lifetime:.12g}"
+                found["lifetime"] = (
+                    f"it states lifetime {stated:.12g}, but its shifts last {plan.lifetime:.12g}"
+                )
         if (bound := self._number("upper_bound", document.get("upper_bound"))) < plan.lifetime * (
             1 - 1e-9
         ):
-            yield f"it states upper_bound {bound:.12g}, but its shifts last {plan.lifetime:.12g}"
+            found["upper_bound"] = (
+                f"it states upper_bound {bound:.12g}, but its shifts last {plan.lifetime:.12g}"
+            )
         for at, (saved, shift) in enumerate(zip(document["shifts"], plan.shifts, strict=True)):
             start = saved.get("start")
             if start is not None and not math.isclose(start, shift.start, rel_tol=1e-9):
-                yield (
+                found["shifts"] = (
                     f"shifts[{at}] starts at {start:.12g}, but those before it end at "
                     f"{shift.start:.12g}"
                 )
                 break
+        return found
 
     def _bad(self, where: str, value: object, wanted: str) -> ValueError:
         return ValueError(f"{self.name}: {where} is {quoted(value)}; give {wanted}")

@@ -40,11 +40,11 @@ def _features(network: Network, plan: Schedule, frame: str) -> Iterator[tuple[di
             yield {"kind": "obstacle", "height": finite(height), "solid": solid}, shape
 
     stands = network._mounting
-    awake = plan._stretches.awake(np.full(len(cameras), -np.inf), np.inf)
+    awake = plan._roster.time_awake(len(cameras))
     narrow = set(plan.bottleneck.tolist())
     failed = {c: {"failed_at": each.at} for each in plan.resumptions[::-1] for c in each.failed}
     middles = np.column_stack([stands.x, stands.y])
-    serving = np.bincount(plan._cameras, minlength=len(cameras)) > 0
+    serving = np.bincount(plan._shifts.cameras, minlength=len(cameras)) > 0
     seeing = np.setdiff1d(np.arange(len(cameras)), network.blind)
     for batch in np.array_split(seeing, len(seeing) // _BATCH + 1):
         shapes = network._footprints.shapes(batch, MAP_SAG)

@@ -11,7 +11,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from camfence.io.messages import option
+from camfence._messages import option
 
 UNCOMPUTED = "#UNCOMPUTED!"
 """Stands for a formula whose value was never saved. It must not pass for an empty cell."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from camfence._arrays import Floats, Mask
-from camfence.io.messages import Assumption, column_option, counted, option, quoted
+from camfence._messages import Assumption, column_option, counted, option, quoted
 from camfence.io.tables import cells, companions, fields, headers
 from camfence.io.tables.delimited import from_text
 from camfence.io.tables.table import Table

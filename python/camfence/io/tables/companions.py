@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from camfence.io.messages import listed, quoted
+from camfence._messages import listed, quoted
 from camfence.io.tables.fields import Column
 from camfence.io.tables.headers import NAMES, UNITS, words
 from camfence.io.tables.table import Table

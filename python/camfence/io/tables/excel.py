@@ -5,14 +5,14 @@ from __future__ import annotations
 import io
 import itertools
 import re
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
 from camfence._host import need
-from camfence.io.messages import listed, option, quoted
+from camfence._messages import listed, option, quoted
+from camfence._warnings import ignoring
 from camfence.io.tables.cells import UNCOMPUTED, Measured
 from camfence.io.tables.table import (
     HEADER_WITHIN,
@@ -59,8 +59,7 @@ def read_workbook(
         file = io.BytesIO(data)
         return openpyxl.load_workbook(file, read_only=True, data_only=values, keep_links=False)
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+    with ignoring():  # warnings about styles and extensions, which do not matter here
         try:
             book, formulas = load(values=True), load(values=False) if uncomputed else None
         except MemoryError:

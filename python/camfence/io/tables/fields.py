@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from camfence.io.messages import column_option, listed, quoted
+from camfence._messages import column_option, listed, quoted
 from camfence.io.tables.headers import ALIASES, NAMES, RARE, UNITS, key, order, recognise, unit_in
 
 __all__ = [

@@ -8,8 +8,8 @@ import re
 import numpy as np
 
 from camfence._arrays import Floats
+from camfence._messages import column_option, option, quoted
 from camfence.io.geo import crs as frames
-from camfence.io.messages import column_option, option, quoted
 from camfence.io.tables import fields, headers
 from camfence.io.tables.columns import Columns, name_of
 from camfence.io.tables.table import Table, no_header

@@ -9,7 +9,7 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from camfence.io.messages import Assumption, column_option, counted, listed, quoted
+from camfence._messages import Assumption, column_option, counted, listed, quoted
 from camfence.io.tables import cells as cell_text
 from camfence.io.tables import fields
 from camfence.io.tables.units import ANGLES, FOREIGN, LENGTHS, TIMES
@@ -23,6 +23,10 @@ _UNIT_REMARK = re.compile(r"\b(?:feet|ft|cm|centimet\w+|inches|yards|radians|mag
 
 Row = tuple[int, Sequence[Any]]
 """A row's number as its user sees it, and its cells."""
+
+
+class NoPositionError(ValueError):
+    """A table has no columns for a position."""
 
 
 @dataclass
@@ -126,7 +130,7 @@ def no_header(source: str, cells: Sequence[Any], *, by_id: bool = False) -> Valu
         return ValueError(
             f"{source} has no header with an id and a value; start it as in id,battery"
         )
-    return ValueError(
+    return NoPositionError(
         f"{source} has no columns for a position{f' among {listed(seen, 12)}' if seen else ''}; "
         "give it a header with x and y, or with longitude and latitude, or name yours as in "
         f"{column_option('x')}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from camfence.io.messages import option
+from camfence._messages import option
 
 
 def vocabulary(text: str) -> frozenset[str]:

@@ -25,7 +25,7 @@ from camfence.planning.aiming.options import with_headings
 from camfence.planning.aiming.result import Aiming
 from camfence.planning.aiming.search import Search
 from camfence.planning.aiming.table import Lineup, aims_at, coverage_of
-from camfence.planning.goal import Goal, StandIn
+from camfence.planning.goal import Approximation, Goal
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.solve import max_lifetime
 
@@ -65,7 +65,7 @@ def aim(
             network, before, turned=frozen(np.zeros(0, np.int32)), upper_bound=before.upper_bound
         )
     if not wanted.power.is_free:
-        return _by_stand_ins(network, before, limits, wanted, goal is not None, seed, progress)
+        return _by_approximations(network, before, limits, wanted, goal is not None, seed, progress)
     bound = upper_bound(network, limits, wanted.k)
     aimer = _Aimer(network, limits, wanted.k, seed, progress, before.lifetime, bound)
     own = network.cameras.heading
@@ -83,7 +83,7 @@ def aim(
     return Aiming._of(after, plan, turned=turned, upper_bound=max(bound, plan.lifetime))
 
 
-def _by_stand_ins(
+def _by_approximations(
     network: Network,
     before: Schedule,
     turn: Floats,
@@ -95,28 +95,28 @@ def _by_stand_ins(
     """Aim on batteries that have paid ahead, and keep the headings whose real plan is best."""
     after, plan = network, before
 
-    def attempt(stand_in: StandIn) -> Aiming:
+    def attempt(approximation: Approximation) -> Aiming:
         nonlocal after, plan
-        goal = stand_in.goal.lifetime if has_goal else None
-        found = aim(stand_in.network(network), turn, goal, wanted.k, seed, progress=progress)
+        goal = approximation.goal.lifetime if has_goal else None
+        found = aim(approximation.network(network), turn, goal, wanted.k, seed, progress=progress)
         if len(found.turned):
             aimed = with_headings(network, found.cameras.heading)
             if (checked := wanted.plan(aimed, progress)).lifetime > plan.lifetime:
                 after, plan = aimed, checked
         return found
 
-    loosest = next(wanted.stand_ins())
+    loosest = next(wanted.approximations())
     if has_goal:
         bound = upper_bound(loosest.network(network), turn, wanted.k)
-        for stand_in in wanted.stand_ins():
+        for approximation in wanted.approximations():
             if wanted.is_met_by(plan.lifetime):
                 break
-            if not stand_in.goal.is_met_by(attempt(stand_in).lifetime):
+            if not approximation.goal.is_met_by(attempt(approximation).lifetime):
                 break  # the search has given its best, and a stricter question gets no more
     else:
         bound = attempt(loosest).upper_bound
         if wanted.power.standby and 0 < plan.lifetime < math.inf:
-            attempt(replace(loosest, drain=wanted.power.standby * plan.lifetime))
+            attempt(replace(loosest, wait=plan.lifetime))
     turned = frozen(
         np.flatnonzero(after.cameras.heading != network.cameras.heading).astype(np.int32)
     )
@@ -243,7 +243,7 @@ class _Aimer:
 
     @cached_property
     def _lineup(self) -> Lineup:
-        return Lineup.of(self.network, cut_open(self.network.site, self.network.cameras))
+        return Lineup.of(self.network, self.network._coverage.edges)
 
     def _across_seam(self, headings: Floats) -> Lineup:
         """A ring cut open far from its usual seam, and held there by the cameras that cross."""

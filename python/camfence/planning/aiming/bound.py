@@ -13,7 +13,6 @@ from camfence._tolerances import STAND_OFF
 from camfence.coverage.network import Network
 from camfence.coverage.piece_graph import PieceGraph
 from camfence.footprints.aims import Aims
-from camfence.model.boundary import cut_open
 from camfence.model.sites import Ring
 from camfence.planning.aiming.table import aims_at, coverage_of, is_hung, reach_of
 from camfence.scheduling.packing import bound
@@ -33,7 +32,7 @@ def _by_envelopes(network: Network, turn: Floats, k: int) -> float:
     cameras = network.cameras
     fov = np.minimum(aims.fov + 2 * turn[camera], 360)
     aims = replace(aims, heading=cameras.heading[camera], fov=fov)
-    coverage, is_closed = coverage_of(network, aims, cut_open(network.site, cameras))
+    coverage, is_closed = coverage_of(network, aims, network._coverage.edges)
     if is_closed:
         return math.inf
     pieces = PieceGraph.of(*coverage, isinstance(network.site, Ring))

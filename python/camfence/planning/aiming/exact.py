@@ -199,7 +199,7 @@ class _Tree:
         if pieces.is_plain or limit <= self._to_beat:
             return limit
         self._work += _PACKING_WORK
-        return math.fsum(optimal(pieces, self._lifetimes, self._k, None)[0][0].tolist())
+        return optimal(pieces, self._lifetimes, self._k, None)[0].lifetime
 
 
 def _hops(met: Mask, first: Ints) -> Ints:

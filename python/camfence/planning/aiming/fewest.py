@@ -19,7 +19,7 @@ from camfence.coverage.network import Network
 from camfence.planning.aiming.augmenting import Augmenter
 from camfence.planning.aiming.options import (
     WHOLE,
-    Ground,
+    Linker,
     Span,
     can_turn,
     other_headings,
@@ -59,8 +59,8 @@ def fewest_turns(
         return own.copy()
     if not can_turn(network.cameras, turn).any():
         return None
-    ground, found = Ground(network), []
-    search = _Search(ground, turn, goal, start, report)
+    linker, found = Linker(network), []
+    search = _Search(linker, turn, goal, start, report)
     # On a ring or with pieces, a schedule may fall short of its flow. More flow makes up for that.
     for spare in (0, 0.05, 0.25, 1):
         is_carried = search.raise_to(goal.demand * (1 + spare))
@@ -69,24 +69,24 @@ def fewest_turns(
         if found or not is_carried:
             break
     found += [] if start is None else [start]
-    fewest = [thinned(ground, goal, headings, meets, report) for headings in found]
+    fewest = [thinned(linker, goal, headings, meets, report) for headings in found]
     return min(fewest, key=lambda headings: np.count_nonzero(headings != own), default=None)
 
 
 class _Search:
     def __init__(
-        self, ground: Ground, turn: Floats, goal: Goal, hint: Floats | None, progress: Progress
+        self, linker: Linker, turn: Floats, goal: Goal, hint: Floats | None, progress: Progress
     ) -> None:
-        cameras = ground.network.cameras
-        self._ground, self._turn, self._progress = ground, turn, progress
+        cameras = linker.network.cameras
+        self._linker, self._turn, self._progress = linker, turn, progress
         self._own, self.headings = cameras.heading, cameras.heading.copy()
         self._hint = cameras.heading if hint is None else hint
         self._capacities, self._demand = goal.capacities(cameras.lifetime), goal.demand
         self._movable = can_turn(cameras, turn) & (self._capacities > 0)
 
         # Two sectors within two ranges meet about as often as 3/4 of their share of the circle.
-        xy, reach = np.column_stack([cameras.x, cameras.y]), ground.network.radii[:, 1]
-        reach = reach if ground.network.terrain is None else cameras.range
+        xy, reach = np.column_stack([cameras.x, cameras.y]), linker.network.radii[:, 1]
+        reach = reach if linker.network.terrain is None else cameras.range
         near = KDTree(xy).query_ball_point(xy, 2 * reach, return_length=True)
         links = near * self._movable * (0.75 * cameras.fov / 360) / 2
         arc = 2 * turn.clip(0, 180)
@@ -100,10 +100,10 @@ class _Search:
 
     def raise_to(self, demand: float) -> bool:
         """Turn cameras until the flow carries `demand`, and say whether it does."""
-        self._demand, ground = demand, self._ground
+        self._demand, linker = demand, self._linker
         if self._links.sum() <= self._budget:
             return self._augment(WHOLE, np.flatnonzero(self._movable))
-        limits, size = ground.stretches.limits, 1
+        limits, size = linker.stretches.limits, 1
         while size + 1 < len(limits):
             for at in range(0, len(limits) - 1, size):
                 self._progress("turning few", at, len(limits))
@@ -112,22 +112,22 @@ class _Search:
             size *= _LONGER
         if not self._mend(WHOLE):
             return False
-        return not ground.is_ring or self._augment(WHOLE, self._window(WHOLE, 0))  # the seam
+        return not linker.is_ring or self._augment(WHOLE, self._window(WHOLE, 0))  # the seam
 
     def _mend(self, span: Span) -> bool:
         """Raise the flow from a stretch's start past one cut after another."""
-        (first, last), ground = span, self._ground
-        rim = ground.stretches.rim
-        stops = np.arange(max(first, 0) + rim, min(last, ground.stations.length) - rim, rim / 2)
+        (first, last), linker = span, self._linker
+        rim = linker.stretches.rim
+        stops = np.arange(max(first, 0) + rim, min(last, linker.stations.length) - rim, rim / 2)
         stops, at = np.append(stops, last), 0
         while at < len(stops) and not self._carries(span):
             short = bisect.bisect_left(
                 stops, True, at, len(stops) - 1, key=lambda stop: not self._carries((first, stop))
             )
-            window = self._window(span, min(stops[short], ground.stations.length) - rim / 2)
-            ahead = np.setdiff1d(ground.within(span), window)
-            ahead = ahead[self._movable[ahead] & (ground.station[ahead] > stops[short])]
-            edge = ground.station[ahead].min(initial=np.inf) - rim
+            window = self._window(span, min(stops[short], linker.stations.length) - rim / 2)
+            ahead = np.setdiff1d(linker.within(span), window)
+            ahead = ahead[self._movable[ahead] & (linker.station[ahead] > stops[short])]
+            edge = linker.station[ahead].min(initial=np.inf) - rim
             at = int(np.clip(np.searchsorted(stops, edge), short, len(stops) - 1))
             # Aiming for the window's far edge saves turns, but the cut is what must be passed.
             if not self._augment((first, stops[at]), window):
@@ -139,19 +139,19 @@ class _Search:
 
     def _window(self, span: Span, station: float) -> Ints:
         """As many of a stretch's cameras as may be given aims at once, the nearest first."""
-        near = self._ground.within(span)
+        near = self._linker.within(span)
         near = near[self._movable[near]]
-        near = near[np.argsort(self._ground.apart(station)[near], kind="stable")]
+        near = near[np.argsort(self._linker.apart(station)[near], kind="stable")]
         return near[: np.searchsorted(np.cumsum(self._links[near]), self._budget) + 1]
 
     def _carries(self, span: Span) -> bool:
-        near = self._ground.within(span)
-        options = self._ground.link(near, self.headings[near], span)
+        near = self._linker.within(span)
+        options = self._linker.link(near, self.headings[near], span)
         on = np.ones(len(near), dtype=bool)
         return Switchboard(options, self._capacities, on, self._demand).carries
 
     def _augment(self, span: Span, window: Ints) -> bool:
-        near = self._ground.within(span)
+        near = self._linker.within(span)
         window = np.intersect1d(window, near)
         place, others = other_headings(
             self._own[window], self._turn[window], self._step, from_north=self._step == _FINE
@@ -159,7 +159,7 @@ class _Search:
         camera = np.concatenate([near, window, window, window[place]])
         heading = [self.headings[near], self._own[window], self._hint[window], others]
         rows = np.unique(np.column_stack([camera, np.concatenate(heading)]), axis=0)
-        options = self._ground.link(rows[:, 0].astype(np.int64), rows[:, 1], span)
+        options = self._linker.link(rows[:, 0].astype(np.int64), rows[:, 1], span)
         chosen, is_carried = Augmenter(options, self._own, self._capacities, self._demand).raised(
             options.heading == self.headings[options.camera],
             lambda share: self._progress("raising the flow", int(100 * share), 100),

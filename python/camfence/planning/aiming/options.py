@@ -11,7 +11,6 @@ from camfence._arrays import Floats, Ints, Mask
 from camfence.coverage.network import Network
 from camfence.footprints.aims import Aims
 from camfence.footprints.kinds import footprints_of
-from camfence.model.boundary import cut_open
 from camfence.model.cameras import RULES, Cameras
 from camfence.model.mounting import mounting
 from camfence.planning.linked import Linked
@@ -65,7 +64,7 @@ def pointing(cameras: Cameras, camera: Ints, heading: Floats) -> Cameras:
 
 
 def with_headings(network: Network, headings: Floats) -> Network:
-    return network._with(network.cameras.replace(heading=headings))
+    return network.replace(heading=headings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +76,12 @@ class Options:
     linked: Linked
 
 
-class Ground:
+class Linker:
     """Links any aims of a network's cameras, on the whole site or on a stretch of it."""
 
     def __init__(self, network: Network) -> None:
-        self.network, self._edges = network, cut_open(network.site, network.cameras)
+        self.network, self._edges = network, network._coverage.edges
         self.is_ring = network._piece_graph.ring
-        solids = network._footprints.solids_within(self._edges)
-        self._shared = {"_prisms": network._footprints._prisms, "solids_within": lambda _: solids}
         self.stations = Stations(self._edges)
         self.station = self.stations.of(np.column_stack([network.cameras.x, network.cameras.y]))
         """Each camera's."""
@@ -111,9 +108,7 @@ class Ground:
         network = self.network
         cameras = pointing(network.cameras, camera, heading)
         aims = Aims.of(cameras, mounting(cameras, network.obstacles))
-        ground = network.target, network.terrain, network.resolution, network.obstacles
-        footprints = footprints_of(network.site, aims, *ground)
-        vars(footprints).update(self._shared)
+        footprints = footprints_of(network._ground, aims)
         linked = Linked.of(footprints, self._edges, len(aims))
         owner = np.append(camera, -1).astype(np.int32)[linked.aim]
         a, b = linked.links.T

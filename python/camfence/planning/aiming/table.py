@@ -16,9 +16,10 @@ import shapely
 from camfence import _core
 from camfence._arrays import Floats, Indices, Ints, Mask, ragged
 from camfence._tolerances import AIM_CLEARANCE
+from camfence.coverage.coverage import overlaps_of
 from camfence.coverage.network import Network
 from camfence.footprints.aims import Aims
-from camfence.footprints.base import Coverage
+from camfence.footprints.base import Overlaps
 from camfence.footprints.kinds import footprints_of
 from camfence.model.boundary import EXIT
 from camfence.model.mounting import Mount, mounting
@@ -51,16 +52,9 @@ def aims_at(network: Network, camera: Ints, heading: Floats) -> Aims:
     return replace(aims, **columns)
 
 
-def coverage_of(network: Network, aims: Aims, edges: Floats) -> tuple[Coverage, bool]:
+def coverage_of(network: Network, aims: Aims, edges: Floats) -> tuple[Overlaps, bool]:
     """The pieces of aims on a network's ground, and whether solids alone close it."""
-    ground = network.target, network.terrain, network.resolution, network.obstacles
-    ring = isinstance(network.site, Ring)
-    coverage = footprints_of(network.site, aims, *ground).coverage(edges, ring=ring)
-    if network.obstacles is None or not network.obstacles.solid.any():
-        return coverage, False
-    from camfence.coverage.solids import contracted
-
-    return contracted(coverage, len(aims), ring=ring)
+    return overlaps_of(footprints_of(network._ground, aims), edges)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from camfence import _core
 from camfence._arrays import Floats, Ints, Mask
 from camfence._host import Progress
 from camfence._tolerances import OPTIMAL_WITHIN
-from camfence.planning.aiming.options import WHOLE, Ground, Options, Span
+from camfence.planning.aiming.options import WHOLE, Linker, Options, Span
 from camfence.planning.goal import Goal
 
 _ONE_STRETCH = 2000
@@ -51,14 +51,14 @@ class Switchboard:
 
 
 def thinned(
-    ground: Ground,
+    linker: Linker,
     goal: Goal,
     headings: Floats,
     meets: Callable[[Floats], bool],
     progress: Progress,
 ) -> Floats:
     """Headings that meet the goal, as the given ones do, with each needless turn undone."""
-    own = ground.network.cameras.heading
+    own = linker.network.cameras.heading
     needed = np.zeros(len(own), dtype=bool)
 
     def without(turns: Ints) -> Floats:
@@ -71,7 +71,7 @@ def thinned(
         return bisect.bisect_left(counts, True, key=lambda n: not meets(without(turns[:n])))
 
     for _ in range(_ROUNDS):
-        spare = _spare_turns(ground, goal, headings, needed, progress)
+        spare = _spare_turns(linker, goal, headings, needed, progress)
         if not len(spare):
             break
         if meets(without(spare)):
@@ -84,19 +84,19 @@ def thinned(
 
 
 def _spare_turns(
-    ground: Ground, goal: Goal, headings: Floats, needed: Mask, progress: Progress
+    linker: Linker, goal: Goal, headings: Floats, needed: Mask, progress: Progress
 ) -> Ints:
     """The cameras that the flow lets turn back, in the order in which they do."""
-    cameras, headings = ground.network.cameras, headings.copy()
+    cameras, headings = linker.network.cameras, headings.copy()
     capacities = goal.capacities(cameras.lifetime)
     spare: list[int] = []
 
     def turner(span: Span) -> Callable[[list[int]], bool]:
         """Turns some cameras back if the stretch then carries the demand, and says if it did."""
-        near = ground.within(span)
+        near = linker.within(span)
         turned = near[headings[near] != cameras.heading[near]]
         camera = np.append(near, turned)
-        options = ground.link(camera, np.append(headings[near], cameras.heading[turned]), span)
+        options = linker.link(camera, np.append(headings[near], cameras.heading[turned]), span)
         board = Switchboard(options, capacities, np.arange(len(camera)) < len(near), goal.demand)
 
         def turn_back(some: list[int]) -> bool:
@@ -115,21 +115,21 @@ def _spare_turns(
         half = len(some) // 2
         return agreed(some[:half]) + agreed(some[half:]) if half else []
 
-    spans = ground.stretches.limits if len(cameras) > _ONE_STRETCH else []
+    spans = linker.stretches.limits if len(cameras) > _ONE_STRETCH else []
     spans = spans if len(spans) > 1 else [WHOLE]
     todo = np.flatnonzero((headings != cameras.heading) & ~needed)
     todo = todo[np.argsort(capacities[todo], kind="stable")]  # a weak battery is missed least
     if not len(todo):
         return todo
     overlaps = [(one[1] + other[0]) / 2 for one, other in pairwise(spans)]
-    home = np.searchsorted(overlaps, ground.station[todo])
+    home = np.searchsorted(overlaps, linker.station[todo])
     on_site, done = turner(WHOLE), 0
     for at, span in enumerate(spans):
         mine = todo[home == at]
         if not len(mine):
             continue
         in_span, back = on_site if span == WHOLE else turner(span), []
-        for camera, is_near in zip(mine.tolist(), np.isin(mine, ground.within(span)), strict=True):
+        for camera, is_near in zip(mine.tolist(), np.isin(mine, linker.within(span)), strict=True):
             if not is_near or in_span([camera]):
                 back.append(camera)
             if (done := done + 1) % 64 == 1:

@@ -64,7 +64,7 @@ def _placed(problem: Problem) -> Placement:
     if problem.goal.is_met_by(before.lifetime):
         return Placement._of(network, before, added=problem.new([], [], []), lower_bound=0)
     if not problem.goal.power.is_free:
-        return _by_stand_ins(problem)
+        return _by_approximations(problem)
     _require_useful(problem)
     stacked = _shortfall(problem)
     _require_sane(problem, stacked, stacked)
@@ -97,18 +97,20 @@ def _placed(problem: Problem) -> Placement:
     return Placement._of(best.network, best.plan, added=best.added, lower_bound=least)
 
 
-def _by_stand_ins(problem: Problem) -> Placement:
+def _by_approximations(problem: Problem) -> Placement:
     """Place on batteries that have paid ahead, ever more, until the real plan meets the goal."""
     model, least = problem.model, None
-    for stand_in in problem.goal.stand_ins():
-        usable = stand_in.lifetimes(model.lifetime)
+    for approximation in problem.goal.approximations():
+        usable = approximation.lifetimes(model.lifetime)
         if model.lifetime[0] and not usable[0]:
             raise CannotPlaceError(
                 f"standby and handover use up the model's lifetime of {model.lifetime[0]:g} "
                 "before the goal is reached; give it a longer one, or lower the goal"
             )
-        network, weaker = stand_in.network(problem.network), model.replace(lifetime=usable)
-        found = _placed(Problem(network, weaker, stand_in.goal, problem.spots, problem.progress))
+        network, weaker = approximation.network(problem.network), model.replace(lifetime=usable)
+        found = _placed(
+            Problem(network, weaker, approximation.goal, problem.spots, problem.progress)
+        )
         least = found.lower_bound if least is None else least
         added = found.added.replace(lifetime=model.lifetime[0])
         network, plan = _planned(problem, added)

@@ -34,7 +34,7 @@ def needed(problem: Problem, network: Network) -> Mask:
         lifetimes[camera] = capacity[camera] = 0
         is_spare = _carries(pieces.graph, capacity[pieces.owner], goal.demand)
         if is_spare and not pieces.is_plain:
-            is_spare = goal.is_met_by(float(optimal(pieces, lifetimes, goal.k)[0][0].sum()))
+            is_spare = goal.is_met_by(optimal(pieces, lifetimes, goal.k)[0].lifetime)
         if not is_spare:
             lifetimes[camera], capacity[camera] = kept
     return lifetimes[old:] > 0

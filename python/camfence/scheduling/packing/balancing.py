@@ -11,10 +11,10 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence._tolerances import SOLVER_RANGE
+from camfence.model.shifts import Shifts
 from camfence.scheduling.packing.instance import Instance
 from camfence.scheduling.packing.shift_pool import ShiftPool, utilisation
 from camfence.scheduling.packing.upper_bound import UpperBound
-from camfence.scheduling.plan import Packed
 
 _ROUNDS, _SEARCHES = 40, 30
 """The most rounds of balancing, and the searches for a shift in each."""
@@ -26,7 +26,7 @@ _WORK = 200_000_000
 class Scaled(NamedTuple):
     """Shifts and lifetimes in a unit of time in which the shifts last 1, for a solver's sake."""
 
-    shifts: Packed
+    shifts: Shifts
     lifetimes: Floats
     unit: float
 
@@ -34,9 +34,9 @@ class Scaled(NamedTuple):
 def rescale(shifts: ShiftPool, upper: UpperBound) -> Scaled:
     unit, batteries = shifts.lifetime, upper.batteries()
     clipped = np.clip(batteries, unit / SOLVER_RANGE, unit * SOLVER_RANGE)
-    durations, offsets, cameras = shifts.packed()
+    real = shifts.gathered()
     lifetimes = np.where(batteries > 0, clipped / unit, 0)
-    return Scaled((durations / unit, offsets, cameras), lifetimes, unit)
+    return Scaled(real.lasting(real.durations / unit), lifetimes, unit)
 
 
 def affordable_rounds(instance: Instance, share: float) -> int:
@@ -46,23 +46,25 @@ def affordable_rounds(instance: Instance, share: float) -> int:
     return rounds if rounds >= 8 else 0  # fewer would not let the duals settle
 
 
-def balance(instance: Instance, upper: UpperBound, scaled: Scaled, rounds: int) -> Packed:
+def balance(instance: Instance, upper: UpperBound, scaled: Scaled, rounds: int) -> Shifts:
     """Scaled shifts that spread the load, but may overdraw. Tightens the upper bound on the way."""
-    k, (shifts, lifetimes, unit) = instance.k, scaled
+    shifts, lifetimes, unit = scaled
     # No round starts a dual below this, so that it rises before its battery is overdrawn.
-    floor = 0.25 * len(shifts[0]) / len(shifts[2])
+    floor = 0.25 * len(shifts) / len(shifts.cameras)
     duals, history = np.full(len(lifetimes), 4 * floor), []
     for done in range(rounds):
         instance.report("balancing", done, rounds)
         balanced, duals = instance.pieces.balance(
-            shifts, k, lifetimes, np.maximum(duals, floor), _SEARCHES
+            shifts, lifetimes, np.maximum(duals, floor), _SEARCHES
         )
-        if not len(balanced[0]):
+        if not balanced:
             break
-        shifts = durations, offsets, cameras = balanced
+        shifts = balanced
         # What the shifts would last if each were cut short by its most overdrawn camera.
-        worst = np.maximum.reduceat(utilisation(shifts, k, lifetimes)[cameras], offsets[:-1:k])
-        history.append(float((durations / worst).sum()))
+        worst = np.maximum.reduceat(
+            utilisation(shifts, lifetimes)[shifts.cameras], shifts.bounds[:-1]
+        )
+        history.append(float((shifts.durations / worst).sum()))
         if done % 3 == 2:
             upper.try_duals(np.where(lifetimes > 0, duals, 0), 12)
         has_stalled = done >= 8 and np.ptp(history[-5:]) < 5e-4 * history[-1]

@@ -6,13 +6,13 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence._tolerances import REDUCED_COST, SUM_ROUNDING
+from camfence.model.shifts import Barriers, Shifts
 from camfence.scheduling.packing.balancing import Scaled
 from camfence.scheduling.packing.instance import Instance
 from camfence.scheduling.packing.restricted_master import RestrictedMaster
-from camfence.scheduling.packing.shift_pool import Barriers, ShiftPool, split, utilisation
+from camfence.scheduling.packing.shift_pool import ShiftPool, utilisation
 from camfence.scheduling.packing.shift_program import ShiftProgram
 from camfence.scheduling.packing.upper_bound import HOP_COST, UpperBound
-from camfence.scheduling.plan import Packed
 
 _FIRST_COLUMNS, _WORK, _ROUNDS = 1500, 40_000, 100
 """The most shifts that the master starts with, matrix entries that it solves, and solutions."""
@@ -25,15 +25,15 @@ def generate(
     instance: Instance,
     upper: UpperBound,
     scaled: Scaled,
-    balanced: Packed,
+    balanced: Shifts,
     program: ShiftProgram | None = None,
-) -> Packed:
+) -> Shifts:
     """Shifts in real time that may overdraw a little. Tightens the upper bound on the way.
 
     A `program` prices exactly where the searches find nothing, and in the last round.
     """
     k, (start, lifetimes, unit) = instance.k, scaled
-    master = RestrictedMaster(lifetimes, utilisation(balanced, k, lifetimes))
+    master = RestrictedMaster(lifetimes, utilisation(balanced, lifetimes))
     candidates = ShiftPool(k)
     candidates.extend(balanced)
     candidates.extend(start)
@@ -54,14 +54,14 @@ def generate(
 
     generated = ShiftPool(k)
     if not master.solution:
-        generated.extend((balanced[0] * unit, *balanced[1:]))
+        generated.extend(balanced.lasting(balanced.durations * unit))
     durations = np.array([share * unit for share, _ in master.solution])
     rounded = np.round(durations * _GRID) / _GRID
     if (np.abs(rounded - durations) <= SUM_ROUNDING * unit).all():
         durations = rounded
     for duration, (_, barriers) in zip(durations.tolist(), master.solution, strict=True):
         generated.add(duration, barriers)
-    return generated.packed()
+    return generated.gathered()
 
 
 def _price(
@@ -76,8 +76,8 @@ def _price(
     for attempt in range(min(32, 1 + 2000 // len(lifetimes))):
         noise = random.random(len(lifetimes)) ** 4 * attempt / 32
         costs = np.where(lifetimes > 0, master.duals + noise + HOP_COST, np.inf)
-        found, offsets, cameras = instance.pieces.cheap_shift(costs, instance.k, 1_000_000)
-        if len(found) and _add_if_improving(master, split(offsets, cameras)):
+        found = instance.pieces.cheap_shift(costs, instance.k, 1_000_000)
+        if found and _add_if_improving(master, found.barriers(0)):
             return True
     return False
 

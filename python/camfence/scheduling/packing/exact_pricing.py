@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from camfence.model.shifts import Shifts
 from camfence.scheduling.packing import balancing, column_generation, repair
 from camfence.scheduling.packing.instance import Instance
 from camfence.scheduling.packing.shift_pool import ShiftPool
 from camfence.scheduling.packing.shift_program import ShiftProgram
 from camfence.scheduling.packing.upper_bound import UpperBound
-from camfence.scheduling.plan import lay_out
 
 _LINKS = 2_500_000
 """With more links than this, times k, a schedule that has shifts is left as it is."""
@@ -18,7 +18,7 @@ _LINKS = 2_500_000
 def rule_out_shifts(instance: Instance, upper: UpperBound) -> None:
     """Bring the bound down to 0, if it can be proved that there are no k disjoint barriers."""
     costs = np.where(instance.lifetimes > 0, 0.02, np.inf)
-    if not len(instance.pieces.cheap_shift(costs, instance.k, 1_000_000)[0]):
+    if not instance.pieces.cheap_shift(costs, instance.k, 1_000_000):
         upper.try_shift_weights(ShiftProgram(instance), np.zeros(len(costs)))
 
 
@@ -32,7 +32,7 @@ def close_gap(instance: Instance, upper: UpperBound, shifts: ShiftPool) -> Shift
         is_paid = np.isfinite(instance.lifetimes) & (upper.value == np.inf)
         if barriers := upper.try_shift_weights(program, is_paid.astype(np.float64)):
             lasts = upper.batteries()[np.concatenate(barriers)].min()
-            found = repair.fill(instance, upper, lay_out([lasts], list(barriers)))
+            found = repair.fill(instance, upper, Shifts.of([lasts], barriers, instance.k))
             if np.isinf(instance.lifetimes[np.concatenate(barriers)]).all():
                 return found
             shifts = found if found.lifetime > shifts.lifetime else shifts

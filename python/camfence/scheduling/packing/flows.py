@@ -10,22 +10,19 @@ import numpy as np
 from camfence._arrays import Floats, Indices, Offsets
 from camfence._host import threads
 from camfence.coverage.piece_graph import PieceGraph
-from camfence.scheduling.plan import Packed
+from camfence.model.shifts import Shifts
 
 
-def relaxation(piece_graph: PieceGraph, lifetimes: Floats, k: int) -> tuple[Packed, float, Indices]:
+def relaxation(piece_graph: PieceGraph, lifetimes: Floats, k: int) -> tuple[Shifts, float, Indices]:
     """The flow's shifts in cameras, its value, and its cut in pieces."""
     owner = piece_graph.owner
-    (durations, offsets, used), value, cut = piece_graph.graph.optimal(
-        lifetimes.take(owner), k, threads()
-    )
-    return (durations, offsets, owner.take(used)), value, cut
+    paths, value, cut = piece_graph.graph.optimal(lifetimes.take(owner), k, threads())
+    return paths.renamed(owner), value, cut
 
 
-def integral_relaxation(piece_graph: PieceGraph, copies: Offsets) -> Packed:
+def integral_relaxation(piece_graph: PieceGraph, copies: Offsets) -> Shifts:
     """Barriers in cameras, each with the times that it counts in place of a duration."""
-    counts, offsets, used = piece_graph.graph.disjoint(copies[piece_graph.owner])
-    return counts, offsets, piece_graph.owner[used]
+    return piece_graph.graph.disjoint(copies[piece_graph.owner]).renamed(piece_graph.owner)
 
 
 def min_cut(piece_graph: PieceGraph, lifetimes: Floats, k: int) -> tuple[float, Indices]:
@@ -38,16 +35,12 @@ def is_exact_on(piece_graph: PieceGraph, cameras: Indices) -> bool:
     return not piece_graph.ring and not (np.bincount(piece_graph.owner) > 1).take(cameras).any()
 
 
-def is_feasible(piece_graph: PieceGraph, relaxed: Packed) -> bool:
+def is_feasible(piece_graph: PieceGraph, relaxed: Shifts) -> bool:
     """Whether a flow's shifts are sure to need no repair."""
-    return is_exact_on(piece_graph, relaxed[2])
+    return is_exact_on(piece_graph, relaxed.cameras)
 
 
-def without_tail(relaxed: Packed, k: int) -> Packed:
+def without_tail(relaxed: Shifts) -> Shifts:
     """Leave out a long tail of ever shorter shifts. A second flow covers their time in fewer."""
-    durations, offsets, cameras = relaxed
-    keep = durations * len(durations) >= 0.05 * durations.sum()
-    if np.count_nonzero(~keep) <= 32:
-        return relaxed
-    sizes, kept = np.diff(offsets), np.repeat(keep, k)
-    return durations[keep], np.append(0, np.cumsum(sizes[kept])), cameras[np.repeat(kept, sizes)]
+    keep = relaxed.durations * len(relaxed) >= 0.05 * relaxed.durations.sum()
+    return relaxed if np.count_nonzero(~keep) <= 32 else relaxed.where(keep)

@@ -13,6 +13,7 @@ import numpy as np
 from camfence._arrays import Floats, Indices, Offsets
 from camfence._host import Progress
 from camfence.coverage.piece_graph import PieceGraph
+from camfence.model.shifts import NOBODY, Shifts
 from camfence.scheduling.packing import (
     balancing,
     column_generation,
@@ -22,18 +23,16 @@ from camfence.scheduling.packing import (
     search,
 )
 from camfence.scheduling.packing.instance import Instance
-from camfence.scheduling.packing.shift_pool import ShiftPool, split
+from camfence.scheduling.packing.shift_pool import ShiftPool
 from camfence.scheduling.packing.upper_bound import UpperBound
-from camfence.scheduling.plan import Packed, lay_out
 
 
 def optimal(
     piece_graph: PieceGraph, lifetimes: Floats, k: int, progress: Progress | None = None
-) -> tuple[Packed, float, Indices]:
+) -> tuple[Shifts, float, Indices]:
     """Long-lasting shifts of k barriers, a bound on any schedule's lifetime, and a bottleneck."""
     if piece_graph.is_closed:
-        nobody = np.empty(0, dtype=np.int32)
-        return lay_out([math.inf], [nobody] * k), math.inf, nobody
+        return Shifts.of([math.inf], [NOBODY] * k, k), math.inf, NOBODY
     relaxed, flow, cut = flows.relaxation(piece_graph, lifetimes, k)
     if flows.is_feasible(piece_graph, relaxed):
         bottleneck = np.sort(piece_graph.owner[cut])
@@ -46,7 +45,7 @@ def optimal(
         if endless := search.endless_shift(instance, relaxed):
             return endless, flow, cut
         upper.search_cuts()
-        relaxed = lay_out([], [])
+        relaxed = Shifts.none(k)
 
     shifts = _pack(instance, upper, relaxed)
     if k > 1 and (upper.value == math.inf or not upper.is_met(shifts.lifetime)):
@@ -54,13 +53,13 @@ def optimal(
     if upper.value == math.inf:  # the search may yet have come upon an endless shift
         for _, barriers in shifts:
             if np.isinf(lifetimes[np.concatenate(barriers)]).all():
-                return lay_out([math.inf], list(barriers)), math.inf, cut
-    return shifts.packed(), max(upper.value, shifts.lifetime), upper.bottleneck
+                return Shifts.of([math.inf], barriers, k), math.inf, cut
+    return shifts.gathered(), max(upper.value, shifts.lifetime), upper.bottleneck
 
 
-def _pack(instance: Instance, upper: UpperBound, relaxed: Packed) -> ShiftPool:
+def _pack(instance: Instance, upper: UpperBound, relaxed: Shifts) -> ShiftPool:
     """Finite shifts that last as long as can be found. Tightens the upper bound on the way."""
-    shifts = repair.fill(instance, upper, flows.without_tail(relaxed, instance.k))
+    shifts = repair.fill(instance, upper, flows.without_tail(relaxed))
     if not upper.is_met(shifts.lifetime):
         upper.search_cuts(shifts.lifetime)
     if shifts.lifetime == 0 and not upper.is_met(0):
@@ -99,17 +98,17 @@ def disjoint_barriers(piece_graph: PieceGraph, copies: Offsets) -> list[Indices]
     found = flows.integral_relaxation(piece_graph, copies)
     if not flows.is_feasible(piece_graph, found):
         found = _pack_integral(Instance(piece_graph, copies.astype(np.float64), 1), copies, found)
-    barriers = zip(found[0].tolist(), split(*found[1:]), strict=True)
+    barriers = zip(found.durations.tolist(), found.all_barriers(), strict=True)
     return [barrier for count, barrier in barriers for _ in range(int(count))]
 
 
-def _pack_integral(instance: Instance, copies: Offsets, relaxed: Packed) -> Packed:
+def _pack_integral(instance: Instance, copies: Offsets, relaxed: Shifts) -> Shifts:
     """Repair an integral flow's barriers, and win back what that loses by rerouting them."""
     shifts = repair.fill_integral(instance, relaxed)
-    if shifts.lifetime == relaxed[0].sum():
-        return shifts.packed()
+    if shifts.lifetime == relaxed.lifetime:
+        return shifts.gathered()
     upper = UpperBound(instance, *flows.min_cut(instance.piece_graph, instance.lifetimes, 1))
     upper.search_cuts(shifts.lifetime)
     if upper.is_met(shifts.lifetime):
-        return shifts.packed()
-    return search.more_barriers(instance, shifts.packed(), copies, int(upper.value))
+        return shifts.gathered()
+    return search.more_barriers(instance, shifts.gathered(), copies, int(upper.value))

@@ -6,7 +6,8 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence._tolerances import TIME_ROUNDING
-from camfence.scheduling.packing.shift_pool import Barriers, fingerprint
+from camfence.model.shifts import Barriers
+from camfence.scheduling.packing.shift_pool import fingerprint
 
 _MAX_AGE = 5
 """A shift that gets no time in this many solutions running is forgotten."""

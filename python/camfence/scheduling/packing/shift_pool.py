@@ -4,19 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
-from camfence._arrays import Floats, Indices, Offsets
+from camfence._arrays import Floats
 from camfence._tolerances import TIME_ROUNDING
-from camfence.scheduling.plan import Packed, lay_out
-
-Barriers = tuple[Indices, ...]
-
-
-def split(offsets: Offsets, cameras: Indices) -> Barriers:
-    return tuple(cameras[first:last] for first, last in pairwise(offsets.tolist()))
+from camfence.model.shifts import Barriers, Shifts
 
 
 def fingerprint(barriers: Barriers) -> bytes:
@@ -24,11 +17,9 @@ def fingerprint(barriers: Barriers) -> bytes:
     return np.sort(np.concatenate(barriers)).tobytes()
 
 
-def utilisation(shifts: Packed, k: int, lifetimes: Floats) -> Floats:
+def utilisation(shifts: Shifts, lifetimes: Floats) -> Floats:
     """The share of each battery that the shifts use."""
-    durations, offsets, cameras = shifts
-    load = np.bincount(cameras, np.repeat(durations, np.diff(offsets[::k])), len(lifetimes))
-    return load / np.where(lifetimes > 0, lifetimes, 1)
+    return shifts.time_served(len(lifetimes)) / np.where(lifetimes > 0, lifetimes, 1)
 
 
 class ShiftPool:
@@ -57,11 +48,11 @@ class ShiftPool:
             total = math.nextafter(total, 0)  # rounding up could overdraw a battery
         self._shifts[key] = total, barriers
 
-    def extend(self, packed: Packed) -> None:
-        barriers = split(*packed[1:])
-        for at, duration in enumerate(packed[0].tolist()):
+    def extend(self, shifts: Shifts) -> None:
+        barriers = shifts.all_barriers()
+        for at, duration in enumerate(shifts.durations.tolist()):
             self.add(duration, barriers[at * self.k : (at + 1) * self.k])
 
-    def packed(self) -> Packed:
+    def gathered(self) -> Shifts:
         barriers = [barrier for _, shift in self for barrier in shift]
-        return lay_out([duration for duration, _ in self], barriers)
+        return Shifts.of([duration for duration, _ in self], barriers, self.k)

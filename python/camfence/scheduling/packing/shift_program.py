@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from camfence._arrays import Floats, Indices, Offsets
 from camfence._tolerances import OPTIMAL_WITHIN
+from camfence.model.shifts import Barriers
 from camfence.scheduling.packing.instance import Instance
-from camfence.scheduling.packing.shift_pool import Barriers, split
 
 _ARCS, _NODES = 8000, 100
 """The most flow variables in one program, and nodes in its branch and bound."""
@@ -107,14 +107,13 @@ class ShiftProgram:
         hop, uses, barriers = 1 / len(shared), np.zeros(len(shared)), []
         for own in given:
             costs = np.where(own | shared, hop + uses, np.inf)
-            cameras = pieces.cheap_shift(costs, 1, _SEARCH_WORK)[2]
+            cameras = pieces.cheap_shift(costs, 1, _SEARCH_WORK).cameras
             uses[cameras] += 1
             barriers.append(cameras)
         if uses.max() > 1:
             costs = np.where(given.any(axis=0) | shared, 0.02, np.inf)
-            found, offsets, cameras = pieces.cheap_shift(costs, k, _SEARCH_WORK)
-            if len(found):
-                return split(offsets, cameras), np.zeros_like(shared)
+            if found := pieces.cheap_shift(costs, k, _SEARCH_WORK):
+                return found.barriers(0), np.zeros_like(shared)
         return tuple(barriers), uses > 1
 
     def _contract(self, contested: Mask) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

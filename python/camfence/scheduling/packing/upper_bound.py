@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from camfence._arrays import LONGEST, Floats, Indices
 from camfence._tolerances import OPTIMAL_WITHIN
+from camfence.model.shifts import Barriers
 from camfence.scheduling.packing.instance import Instance
-from camfence.scheduling.packing.shift_pool import Barriers
 from camfence.scheduling.packing.shift_program import ShiftProgram
 
 _CUT_ROUNDS = 6

@@ -1,6 +1,6 @@
 """A rolling horizon: solve a flow on the batteries as they stand, follow part of it, solve again.
 
-The flows only guide. The core's `Timeline` charges each battery exactly, and has the last word.
+The flows only guide. The core's `Timeline` follows them as far as its ledger allows.
 """
 
 from __future__ import annotations
@@ -16,9 +16,8 @@ from camfence._arrays import Floats, Indices
 from camfence._host import Progress, threads
 from camfence._tolerances import TIME_ROUNDING
 from camfence.coverage.piece_graph import PieceGraph
-from camfence.model.power import Power
+from camfence.model.shifts import Shifts
 from camfence.scheduling.packing import flows, optimal
-from camfence.scheduling.plan import Packed, lay_out
 from camfence.scheduling.power.upper_bound import power_bound
 
 
@@ -44,25 +43,20 @@ MANY_BROKEN = 0.05
 
 
 def optimal_with_power(
-    piece_graph: PieceGraph,
-    lifetimes: Floats,
-    k: int,
-    power: Power,
-    awake: Indices,
-    progress: Progress | None,
-) -> tuple[Packed, float, Indices]:
+    piece_graph: PieceGraph, ledger: _core.Ledger, k: int, progress: Progress | None
+) -> tuple[Shifts, float, Indices]:
     """Long-lasting shifts of k barriers, a bound on any schedule's lifetime, and a bottleneck."""
-    limit, bottleneck = power_bound(piece_graph, lifetimes, k, power, awake)
+    limit, bottleneck = power_bound(piece_graph, ledger, k)
     expected = limit
     if limit == math.inf:
-        free = optimal(piece_graph, lifetimes, k, progress)[0]
-        expected = float(free[0].sum())
+        free = optimal(piece_graph, ledger.charges(), k, progress)[0]
+        expected = free.lifetime
         if expected == math.inf:
             return free, limit, bottleneck
     if expected == 0:
-        return lay_out([], []), limit, bottleneck
+        return Shifts.none(k), limit, bottleneck
 
-    stages = _Stages(piece_graph, lifetimes, k, power, awake, expected, progress)
+    stages = _Stages(piece_graph, ledger, k, expected, progress)
     owner, met = piece_graph.owner, expected * (1 - TIME_ROUNDING)
     found: list[_core.Timeline] = []
     if not piece_graph.ring:
@@ -74,7 +68,7 @@ def optimal_with_power(
     if not any(timeline.now() for timeline in found) or broken > MANY_BROKEN:
         found.append(stages.roll(PACKED_PACE, packed=True))
     reached = max(timeline.now() for timeline in found)
-    if not power.handover and reached < met:
+    if not ledger.shortest_shift and reached < met:
         found.append(stages.drained_alike(reached))
     return max(found, key=_core.Timeline.now).shifts(), limit, bottleneck
 
@@ -82,10 +76,8 @@ def optimal_with_power(
 @dataclass(frozen=True)
 class _Stages:
     piece_graph: PieceGraph
-    lifetimes: Floats
+    ledger: _core.Ledger
     k: int
-    power: Power
-    awake: Indices
     expected: float
     progress: Progress | None
 
@@ -114,10 +106,7 @@ class _Stages:
 
         The timeline is empty if that cannot beat `to_beat`. There must be no handover.
         """
-        timeline, standby = self._timeline(), self.power.standby
-
-        def capacities(time: float) -> Floats:
-            return np.maximum(self.lifetimes - standby * time, 0) / (1 - standby)
+        timeline, capacities = self._timeline(), self.ledger.budgets
 
         def reaches(time: float) -> bool:
             return flows.min_cut(self.piece_graph, capacities(time), self.k)[0] >= time
@@ -133,7 +122,8 @@ class _Stages:
 
     def _follow_flow(self, timeline: _core.Timeline, capacities: Floats, span: float) -> float:
         """Follow a flow for `span`, and return how long the whole of it would have lasted."""
-        graph, owner, handover = self.piece_graph.graph, self.piece_graph.owner, self.power.handover
+        graph, owner = self.piece_graph.graph, self.piece_graph.owner
+        handover = self.ledger.shortest_shift
         capacities = capacities[owner]
         finite = capacities[(capacities > 0) & (capacities < math.inf)]
         typical = min(float(finite.mean()), self.expected) if len(finite) else self.expected
@@ -144,32 +134,30 @@ class _Stages:
             quantum = max(quantum, math.sqrt(handover * typical) / 3)
         copies = np.floor(np.minimum(capacities, self.expected + quantum) / quantum)
         if self.k == 1:
-            awake = np.flatnonzero(timeline.awake()[owner]).astype(np.int32)
+            awake = np.flatnonzero(timeline.ledger().awake()[owner]).astype(np.int32)
             paths = graph.disjoint(copies.astype(np.int64))
-            flow = float(paths[0].sum())
-            counts, offsets, pieces = _core.steady_paths(paths, capacities, awake, span / quantum)
+            flow = paths.lifetime
+            paths = _core.steady_paths(paths, capacities, awake, span / quantum)
         else:
-            (counts, offsets, pieces), flow, _ = graph.optimal(copies, self.k, threads())
-        guide = counts * quantum, offsets, pieces
+            paths, flow, _ = graph.optimal(copies, self.k, threads())
+        guide = paths.lasting(paths.durations * quantum)
         timeline.follow_paths(guide, timeline.now() + span, graph, owner)
         return flow * quantum
 
     def _follow_packing(self, timeline: _core.Timeline, capacities: Floats, span: float) -> float:
         guide = optimal(self.piece_graph, capacities, self.k)[0]
         timeline.follow(guide, timeline.now() + span, True)
-        return float(guide[0].sum())
+        return guide.lifetime
 
     def _capacities(self, timeline: _core.Timeline, span: float) -> Floats:
         """What each camera can serve, if those asleep must wait for up to `span`."""
-        capacities = timeline.endurance()
-        standby, handover = self.power
-        drained = (capacities - standby * span) / (1 - standby)
-        capacities = np.where(timeline.awake(), capacities, np.minimum(capacities, drained))
-        least = max(handover, TIME_ROUNDING * self.expected)
+        ledger = timeline.ledger()
+        capacities = np.where(ledger.awake(), ledger.endurances(), ledger.budgets(span))
+        least = max(ledger.shortest_shift, TIME_ROUNDING * self.expected)
         return np.where(capacities >= least, capacities, 0.0)
 
     def _timeline(self) -> _core.Timeline:
-        return _core.Timeline(self.lifetimes, self.awake, *self.power, self.k)
+        return _core.Timeline(self.ledger, self.k)
 
     def _report(self, done: int, total: int) -> None:
         if self.progress:

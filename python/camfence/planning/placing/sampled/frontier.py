@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from camfence._arrays import Floats, Ints, Mask
+from camfence._messages import near
 from camfence._tolerances import MAP_SAG
 from camfence.planning.linked import SOLID, Linked
 from camfence.planning.placing.problem import CannotPlaceError, Problem
@@ -70,7 +71,9 @@ def refusal(
     at = stations.of(corners)
     at[at > gap.station + 2 * linked.footprints.reach.max(initial=0)] = -1  # back over the seam
     x, y = (corners[np.argmax(at)] if len(corners) else stations.start.mean(axis=0)).tolist()
-    error = CannotPlaceError(f"the site stays open near ({x:.1f}, {y:.1f}): {_why(problem, x, y)}")
+    error = CannotPlaceError(
+        f"the site stays open {near(problem.network.site, x, y)}: {_why(problem, x, y)}"
+    )
     error.place = x, y
     return error
 
@@ -78,9 +81,9 @@ def refusal(
 def _why(problem: Problem, x: float, y: float) -> str:
     network, here = problem.network, shapely.Point(x, y)
     reach = float(problem.model.range[0])
-    near = network.site.polygon.intersection(here.buffer(reach / 4))
+    nearby = network.site.polygon.intersection(here.buffer(reach / 4))
     if network.terrain is not None:
-        probes = shapely.get_coordinates(shapely.segmentize(near, reach / 20))
+        probes = shapely.get_coordinates(shapely.segmentize(nearby, reach / 20))
         if np.isnan(network.terrain.elevation_at(*probes.T)).any():
             return "the terrain has no data there; give terrain that covers the site"
     if (obstacles := network.obstacles) is not None:
@@ -89,7 +92,7 @@ def _why(problem: Problem, x: float, y: float) -> str:
             shapely.union_all(hiding[shapely.dwithin(hiding, here, 4 * reach)])
         ):
             sides = (shapely.LineString(side) for side in (network.site.entry, network.site.exit))
-            if block.intersects(near) and all(block.intersects(side) for side in sides):
+            if block.intersects(nearby) and all(block.intersects(side) for side in sides):
                 return (
                     "an obstacle spans the site, and an intruder may walk through it unseen; mark "
                     "it solid if nobody can, or draw the site round it"

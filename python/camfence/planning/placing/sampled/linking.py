@@ -10,10 +10,8 @@ import numpy as np
 
 from camfence._arrays import Floats, Ints
 from camfence.footprints.aims import Aims
-from camfence.footprints.base import Footprints
 from camfence.footprints.kinds import footprints_of
 from camfence.footprints.polygons import VisibilityPolygons
-from camfence.model.boundary import cut_open
 from camfence.planning.linked import Linked
 from camfence.planning.placing.problem import Problem
 
@@ -21,15 +19,12 @@ from camfence.planning.placing.problem import Problem
 class Linker:
     def __init__(self, problem: Problem, *, exact: bool) -> None:
         self.problem, network = problem, problem.network
-        self.edges = cut_open(network.site, network.cameras)
+        self.edges = network._coverage.edges
         self._old = network._footprints.aims
         self._model = Aims.of(problem.model)
         self._erodes = network.terrain is None and not exact
         """Whether a margin is a further error in position, which is right on every side. That is
         slow on terrain, and loses discs that only touch. There it comes off the range and fov."""
-        solids = network._footprints.solids_within(self.edges)
-        self._ground = {"_prisms": network._footprints._prisms, "solids_within": lambda _: solids}
-        """What every sample's footprints would otherwise work out afresh."""
         self._ends: Callable[[Linked], Linked] = lambda linked: linked
 
     def part(self, old: Ints, ends: Callable[[Linked], Linked]) -> Linker:
@@ -39,15 +34,10 @@ class Linker:
         return part
 
     def link(self, added: Floats, candidates: Floats) -> Linked:
-        network = self.problem.network
         aims = self._aims(np.vstack([added, candidates]))
-        footprints: Footprints
-        if self._erodes:  # one kind with margins or without, for the pieces' numbers
-            footprints = VisibilityPolygons(network.site, aims, network.target, network.obstacles)
-        else:
-            ground = network.terrain, network.resolution, network.obstacles
-            footprints = footprints_of(network.site, aims, network.target, *ground)
-        vars(footprints).update(self._ground)
+        # Footprints are of one kind with margins or without, so that the pieces keep their numbers.
+        kind = VisibilityPolygons if self._erodes else footprints_of
+        footprints = kind(self.problem.network._ground, aims)
         linked = Linked.of(footprints, self.edges, len(self._old) + len(added))
         return self._ends(linked)
 

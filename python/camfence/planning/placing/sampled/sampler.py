@@ -17,6 +17,7 @@ from scipy.spatial import KDTree
 from camfence._arrays import Floats, Shapes, ragged
 from camfence._tolerances import ON_OUTLINE, STAND_OFF
 from camfence.footprints.aims import Aims
+from camfence.footprints.ground import Ground
 from camfence.footprints.kinds import footprints_of
 from camfence.footprints.sectors import radii
 from camfence.model.obstacles import _single
@@ -190,7 +191,7 @@ def _chords(aim: Aims, target: Target, scale: float) -> NDArray[np.complex128]:
     """
     site = Strip.along([(-2 * scale, 0), (2 * scale, 0)], 4 * scale)
     aim = replace(aim, range=np.minimum(aim.range, scale))
-    shape = footprints_of(site, aim, target).shapes(np.arange(1), scale / 500)[0]
+    shape = footprints_of(Ground(site, target), aim).shapes(np.arange(1), scale / 500)[0]
     hull = shapely.get_coordinates(shape.convex_hull) @ np.array([1, 1j])
     if len(hull) < 2:  # it sees only on a slope
         hull = np.array([0, 1j * scale])

@@ -1,0 +1,70 @@
+#include "camfence/ledger.hpp"
+
+#include "convert.hpp"
+
+namespace camfence::bindings {
+namespace {
+
+// Python asks each question of all the cameras at once.
+template <auto question, class... Arguments>
+py::array ask_all(const Ledger& ledger, Arguments... arguments) {
+  Array<decltype((ledger.*question)(0, arguments...))> answers(ledger.camera_count());
+  auto* out = answers.mutable_data();
+  for (Index camera = 0; camera < ledger.camera_count(); ++camera) {
+    out[camera] = (ledger.*question)(camera, arguments...);
+  }
+  return std::move(answers);
+}
+
+Span<Index> cameras_of(const Ledger& ledger, const Array<Index>& cameras) {
+  for (const Index camera : view(cameras)) {
+    if (camera < 0 || camera >= ledger.camera_count()) throw py::value_error("no such camera");
+  }
+  return view(cameras);
+}
+
+}  // namespace
+
+// These calls are short, and keep the GIL.
+void bind_ledger(py::module_& module) {
+  py::class_<Ledger>(module, "Ledger")
+      .def(py::init([](const Array<double>& lifetimes, double standby, double handover) {
+             return Ledger(view(lifetimes), {standby, handover});
+           }),
+           py::arg("lifetimes"), py::arg("standby") = 0.0, py::arg("handover") = 0.0)
+      .def_property_readonly("is_free",
+                             [](const Ledger& ledger) { return ledger.power().is_free(); })
+      .def_property_readonly("standby", [](const Ledger& ledger) { return ledger.power().standby; })
+      .def_property_readonly("shortest_shift", &Ledger::shortest_shift)
+      .def("charges", &ask_all<&Ledger::charge>)
+      .def("endurances", &ask_all<&Ledger::endurance>)
+      .def("can_serve", &ask_all<&Ledger::can_serve>)
+      .def("awake", &ask_all<&Ledger::is_awake>)
+      .def("budgets", &ask_all<&Ledger::budget, double>)
+      .def("longest_relay",
+           [](const Ledger& ledger, const Array<Index>& cameras, int k) {
+             return ledger.longest_relay(cameras_of(ledger, cameras), k);
+           })
+      .def("without_handover", &Ledger::without_handover)
+      .def("follow", &Ledger::follow)
+      .def("holds_until", &Ledger::holds_until)
+      .def("measure",
+           [](Ledger& ledger, const Array<Index>& cameras, const Array<double>& charges) {
+             if (cameras.size() != charges.size()) throw py::value_error("lengths differ");
+             const double* charge = charges.data();
+             for (const Index camera : cameras_of(ledger, cameras))
+               ledger.measure(camera, *charge++);
+           })
+      .def("fail", [](Ledger& ledger, const Array<Index>& cameras) {
+        for (const Index camera : cameras_of(ledger, cameras)) ledger.fail(camera);
+      });
+  module.def("roster", [](const Shifts& shifts, const Array<double>& times, double standby,
+                          double handover) {
+    Roster rows = roster(shifts, view(times), {standby, handover});
+    return py::make_tuple(to_array(std::move(rows.camera)), to_array(std::move(rows.first)),
+                          to_array(std::move(rows.after)), to_array(std::move(rows.wake)),
+                          to_array(std::move(rows.sleep)));
+  });
+}
+
+}  // namespace camfence::bindings

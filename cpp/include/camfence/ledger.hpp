@@ -1,0 +1,149 @@
+// The battery ledger: what each camera has left as shifts are served. It is the only planning code
+// that knows what drains a battery, and it knows nothing of geometry.
+//
+// Terms. A *charge* is counted in time awake. A camera *serves* while a shift needs it. Its
+// *endurance* is how long it could serve in a shift that starts now, once it has paid to wake.
+//
+// The model. A sleeping camera draws `standby` of its awake power, from time 0 until its last shift
+// ends. It wakes `handover` before a shift, even before time 0, and stays awake where it would
+// sleep for less than that.
+//
+// A camera's account is settled only when it serves, so a shift costs time in proportion to its own
+// cameras, and nobody pays for sleep after a last shift. Charges round down.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <limits>
+#include <vector>
+
+#include "camfence/types.hpp"
+
+namespace camfence {
+
+struct Power {
+  double standby = 0, handover = 0;
+
+  bool is_free() const { return standby == 0 && handover == 0; }
+};
+
+// A time, kept as the sum of two doubles so that adding a duration loses nothing.
+struct Moment {
+  double high = 0, low = 0;
+
+  Moment operator+(double duration) const;
+  double operator-(Moment earlier) const {
+    return (high == earlier.high ? 0 : high - earlier.high) + (low - earlier.low);
+  }
+};
+
+// Bad arguments throw std::invalid_argument. The calls that take one camera do not check it.
+class Ledger {
+ public:
+  // At time 0, with every camera asleep. A lifetime is 0 or more, or infinity.
+  explicit Ledger(Span<double> lifetimes, Power power = {});
+
+  Index camera_count() const { return static_cast<Index>(accounts_.size()); }
+  const Power& power() const { return power_; }
+  Moment now() const { return now_; }
+
+  // What schedulers ask.
+
+  // What the battery holds now, if its camera is to serve again.
+  double charge(Index camera) const { return std::max(after_paying(camera, 0), 0.0); }
+  // It is negative if the camera could not even wake.
+  double endurance(Index camera) const {
+    const Account& account = accounts_[camera];
+    if (power_.is_free()) return account.charge;
+    return after_paying(camera, std::min(power_.handover, now_ - account.settled));
+  }
+  // No shift is shorter than the handover, so that its cameras are up before the next one's wake.
+  double shortest_shift() const { return power_.handover; }
+  bool can_serve(Index camera) const {
+    const double time = endurance(camera);
+    return time > 0 && time >= shortest_shift();
+  }
+  // Whether it could go on without waking.
+  bool is_awake(Index camera) const;
+  // How long it can surely serve in one stretch, wherever that lies in the next `wait` of time.
+  // It is 0 if that is less than the shortest shift.
+  double budget(Index camera, double wait) const;
+  // No schedule keeps k of these cameras serving for longer.
+  double longest_relay(Span<Index> cameras, int k) const;
+  // A ledger at time 0 with no handover, in which each camera can serve for at least as long as it
+  // can here, however short its shifts are.
+  Ledger without_handover() const;
+
+  // What happens to the batteries.
+
+  // These cameras serve from now, and the clock moves on. One that is listed twice pays once.
+  void serve(Span<Index> cameras, double duration);
+  // Serves the part of `shifts`, which start at time 0, between now and the time `until`. The
+  // cameras that they need within a handover of that time have woken by then.
+  void follow(const Shifts& shifts, double until);
+  // The time at which `shifts`, followed from now, must be given up because they need a camera that
+  // has failed or is flat; infinity if they never do. A shift that would be left shorter than the
+  // shortest is given up at its start.
+  double holds_until(const Shifts& shifts) const;
+  // The battery holds this much now, whatever was modelled. A camera that has failed stays so.
+  void measure(Index camera, double charge);
+  // The camera never serves again.
+  void fail(Index camera) { accounts_[camera].charge = -kEndless; }
+  bool has_failed(Index camera) const { return accounts_[camera].charge == -kEndless; }
+
+ private:
+  static constexpr double kEndless = std::numeric_limits<double>::infinity();
+
+  struct Account {
+    double charge;           // at the time `settled`
+    Moment settled;          // minus infinity until the camera first wakes or is measured
+    std::uint32_t shift{0};  // the last call of `serve` that it paid for, from 1
+    bool was_awake{false};   // at the time `settled`
+  };
+
+  // What a camera draws. Every cause of drain is here and in `serve`, and `budget` and
+  // `longest_relay` are its inverses.
+  double drain(double awake, double asleep) const {
+    return power_.standby > 0 && asleep > 0 ? awake + power_.standby * asleep : awake;
+  }
+  // How much of the time since an account was settled lies after time 0.
+  double unsettled(const Account& account) const {
+    return std::min(now_ - account.settled, now_.high);
+  }
+  // The charge now, if the camera has been awake for the last `lead`, and asleep before that.
+  double after_paying(Index camera, double lead) const {
+    const Account& account = accounts_[camera];
+    return minus(account.charge, drain(lead, unsettled(account) - lead));
+  }
+  // charge - cost, rounded down if it is positive.
+  static double minus(double charge, double cost) {
+    if (charge == kEndless) return charge;
+    double rest = charge - cost;
+    std::int64_t bits = 0;
+    std::memcpy(&bits, &rest, sizeof bits);
+    bits -= rest > 0 && charge - rest < cost ? 1 : 0;
+    std::memcpy(&rest, &bits, sizeof bits);
+    return rest;
+  }
+  void wake_for(const Shifts& shifts, std::size_t first, Moment start);
+
+  std::vector<Account> accounts_;
+  Power power_;
+  Moment now_;
+  std::uint32_t shift_ = 0;
+};
+
+// When each camera is switched on and off: a row for each *stretch* awake, by camera and then by
+// time.
+struct Roster {
+  std::vector<Index> camera;
+  // The shift that it wakes for, and the first shift after it has gone to sleep.
+  std::vector<std::int64_t> first, after;
+  std::vector<double> wake, sleep;
+};
+
+// Shift i lasts from times[i] to times[i + 1]. Memory is linear in the highest camera.
+Roster roster(const Shifts& shifts, Span<double> times, Power power);
+
+}  // namespace camfence

@@ -1,0 +1,114 @@
+"""Notes for users, and the wording that messages share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    from camfence.model.sites import Site
+
+
+class Wording:
+    """How a message names an option or a place. This is for Python; a host may have its own."""
+
+    def option(self, keyword: str, value: object) -> str:
+        return f"{keyword}={quoted(value) if value and isinstance(value, str) else value}"
+
+    def column(self, field: str, column: str) -> str:
+        return f'columns={{"{field}": "{column}"}}'
+
+    def place(self, site: Site, x: float, y: float) -> str:
+        return f"({x:z.1f}, {y:z.1f})"
+
+
+_CAUTION = "Caution: "
+_PYTHON = Wording()
+_wording: ContextVar[Wording] = ContextVar("wording", default=_PYTHON)
+
+
+@contextmanager
+def worded(wording: Wording) -> Iterator[None]:
+    token = _wording.set(wording)
+    try:
+        yield
+    finally:
+        _wording.reset(token)
+
+
+class Assumption(str):
+    """A note on something that the input leaves open and the reader settled. Others just tell."""
+
+    __slots__ = ()
+
+
+class Caution(str):
+    """A note on why a result may prove less than it seems to. Maps repeat these."""
+
+    __slots__ = ()
+
+    def __new__(cls, reason: str) -> Self:
+        return super().__new__(cls, _CAUTION + reason)
+
+    def __getnewargs__(self) -> tuple[str]:
+        return (self[len(_CAUTION) :],)
+
+
+class RiskyAssumption(Caution, Assumption):
+    """A caution that `strict` refuses."""
+
+    __slots__ = ()
+
+
+class Unused(str):
+    """A note that an option had no effect."""
+
+    keyword: str
+
+
+def deliver(notes: Iterable[str], report: Callable[[str], object] | None, *, strict: bool) -> None:
+    """Hands a reader's notes to `report`. If `strict`, its assumptions are one error instead."""
+    notes = list(notes)
+    if strict and (assumed := [note for note in notes if isinstance(note, Assumption)]):
+        body = "".join(f"\n  {note}" for note in assumed)
+        raise ValueError(
+            f"{option('strict', True)} allows no assumption; state what is left open:{body}"
+        )
+    if report:
+        for note in notes:
+            report(note)
+
+
+def option(keyword: str, value: object = "") -> str:
+    """An option as this caller types it, such as `crs="local"`."""
+    return _wording.get().option(keyword, value)
+
+
+def column_option(field: str, column: str = "NAME") -> str:
+    return _wording.get().column(field, column)
+
+
+def near(site: Site, x: float, y: float) -> str:
+    return f"near {_wording.get().place(site, x, y)}"
+
+
+def quoted(value: object) -> str:
+    """A user's text, short and on one line."""
+    text = str(value)
+    return json.dumps(text if len(text) <= 60 else text[:57] + "...", ensure_ascii=False)
+
+
+def listed(values: Sequence[object], most: int = 8) -> str:
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(quoted, values[:most])) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def distance(metres: float) -> str:
+    return f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.0f} km"

@@ -1,0 +1,32 @@
+"""Where a check that passes proves less than it seems to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from camfence._messages import Caution, option
+from camfence.coverage.network import Network
+from camfence.scheduling.plan import Schedule
+
+_LEAST_STEPS = 4
+"""A range should span this many steps of the lattice on which terrain is sampled."""
+
+
+def is_coarse(network: Network) -> bool:
+    return bool((network.cameras.range < _LEAST_STEPS * (network.resolution or 0)).any())
+
+
+def of_network(network: Network) -> Iterator[Caution]:
+    if is_coarse(network):
+        yield Caution(
+            f"gaps up to {network.resolution:g} m wide go unnoticed, which is much beside a range "
+            f"of {network.cameras.range.min():g} m; give a finer {option('resolution')}"
+        )
+
+
+def of_plan(plan: Schedule) -> Iterator[Caution]:
+    if not plan.lifetime:
+        yield Caution("the schedule's lifetime is 0, so there is no barrier")
+    for outage in plan.outages:
+        if outage.end > outage.start and not outage.barriers:
+            yield Caution(f"the site is open from {outage.start:g} to {outage.end:g}")
