@@ -23,8 +23,9 @@ SweptSite make_swept_site(const Array<double>& entry, const Array<double>& gates
   return {to_site(entry), std::move(passage)};
 }
 
-Duty make_duty(Shifts past, double upper_bound, const Array<Index>& bottleneck) {
-  return {std::move(past), {upper_bound, to_vector(bottleneck)}};
+Duty make_duty(Shifts past, double upper_bound, const Array<Index>& bottleneck,
+               const Pieces& pieces) {
+  return {std::move(past), {upper_bound, to_vector(bottleneck)}, &pieces};
 }
 
 // The ledger belongs to one call of the scheduler, so no second thread can change it meanwhile.
@@ -51,7 +52,7 @@ void bind_breach_free(py::module_& module) {
            py::arg("entry_on_left"), py::arg("solids"));
   py::class_<Duty>(module, "Duty")
       .def(py::init(&make_duty), py::kw_only(), py::arg("past"), py::arg("upper_bound"),
-           py::arg("bottleneck"));
+           py::arg("bottleneck"), py::arg("pieces"), py::keep_alive<1, 5>());
   module.def("breach_free_plan", &sweep);
 }
 

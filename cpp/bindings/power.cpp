@@ -27,6 +27,12 @@ void bind_power(py::module_& module) {
                timeline.follow(guide, until, graph, view(owner), control);
              });
            })
+      .def("relay",
+           [](Timeline& timeline, const Pieces& pieces, const Array<double>& prices) {
+             return released(1, [&](const Control& control) {
+               return timeline.relay(pieces, view(prices), control);
+             });
+           })
       .def("ledger", [](const Timeline& timeline) { return timeline.ledger(); })
       .def("now", &Timeline::now)
       .def("shifts", &Timeline::shifts);

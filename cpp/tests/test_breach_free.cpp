@@ -168,7 +168,8 @@ void test_nested_barriers(Random& random, bool ring) {
 bool test_resuming(Random& random, bool ring, int k) {
   Problem problem = draw_problem(random, ring);
   for (double& lifetime : problem.lifetimes) lifetime = std::min(lifetime, 9.0);
-  Duty duty{{k}, {30, {}}};
+  Duty duty{{}, {30, {}}};
+  duty.past.k = k;
   duty.past = plan(problem, duty, 1).shifts;
   Shifts& past = duty.past;
   past.durations.resize((past.size() + 1) / 2);

@@ -36,7 +36,8 @@ int main() {
       CHECK(total(guide) == flow);
     }
     Timeline timeline(Ledger(lifetimes, {standby, handover}), k);
-    timeline.follow(guide, 1e9, graph, owner);
+    timeline.follow(guide, random.below(2) == 0 ? 5 : 1e9, graph, owner);
+    timeline.relay(Pieces(graph, count, owner, {}, false), std::vector<double>(count, 2));
 
     const Shifts& shifts = timeline.shifts();
     std::vector<double> last(count, -1);

@@ -19,6 +19,10 @@ POLYGON_SAG = 0.02
 """For the outer arcs of footprints that are linked as polygons. The test for a link bends each
 chord back to within a 256th of this, under 0.1 mm."""
 
+POLYGON_LOSS = 0.03
+"""The most by which a footprint's polygon lies inside it: an arc's sag, and the centimetre by which
+a shadow's round corner stands out."""
+
 LEAST_INNER_RADIUS = 1e-9
 """A smaller one is the rounding of 0, as for a camera that looks straight down or is level with
 the chin. An error in position would widen it to a hole."""

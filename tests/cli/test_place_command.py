@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from camfence.io.cameras.layout import Layout
 from camfence._messages import near
+from camfence.io.cameras.layout import Layout
 from camfence.planning.placing.problem import CannotPlaceError
 
 NEW = "--new height=3,fov=90,range=20,lifetime=5"

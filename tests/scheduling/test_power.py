@@ -65,6 +65,22 @@ def test_known_answers(lifetimes, standby, handover, expected):
     assert plan.is_optimal
 
 
+def test_a_plain_plan_keeps_up_with_the_breach_free_one():
+    site, ratios = cf.Strip.rectangle(150, 50), []
+    for seed in range(20):
+        cameras = cf.deploy(site, 110 + 4 * seed, seed=seed, range=25, lifetime=(5.0, 15.0))
+        network = cf.Network(site, cameras)
+        plain, safe = (
+            cf.schedule(network, breach_free=wanted, standby=0.02, handover=1)
+            for wanted in (False, True)
+        )
+        assert cf.verify(network, plain).problems == ()
+        ratios += [plain.lifetime / safe.lifetime] if safe.lifetime else []
+    assert len(ratios) >= 15
+    assert np.mean(ratios) >= 1
+    assert min(ratios) >= 0.97
+
+
 def test_an_awake_camera_pays_no_handover():
     past, ledger = Shifts.checked([(4, [[1]])]), Ledger(np.array([10.0, 25.0]), 0, 1)
     ledger.follow(past, 4)

@@ -17,6 +17,7 @@
 
 #include "camfence/coverage.hpp"
 #include "camfence/ledger.hpp"
+#include "camfence/pieces.hpp"
 #include "camfence/schedule.hpp"
 #include "camfence/site.hpp"
 #include "camfence/types.hpp"
@@ -43,6 +44,8 @@ struct Duty {
   Shifts past{};
   // That of the unconstrained problem, from now.
   Bound bound{};
+  // If given, each barrier is one of these pieces too, and so keeps to the bound's bottleneck.
+  const Pieces* pieces = nullptr;
 };
 
 struct BreachFreePlan {

@@ -6,10 +6,12 @@
 // Invariants. No battery is overdrawn, and no shift is shorter than the ledger's shortest.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "camfence/graph.hpp"
 #include "camfence/ledger.hpp"
+#include "camfence/pieces.hpp"
 #include "camfence/types.hpp"
 
 namespace camfence {
@@ -32,6 +34,10 @@ class Timeline {
   // The same for paths of pieces across a strip, with detours round the batteries that fail.
   void follow(const Shifts& guide, double until, const Graph& graph, Span<Index> owner,
               const Control& control = {});
+  // Needs no guide: takes the barriers that are cheapest at these prices, one for each camera,
+  // until there are none. A price of 1 is worth a link of headway. Returns how many links it looked
+  // at.
+  std::int64_t relay(const Pieces& pieces, Span<double> prices, const Control& control = {});
 
   const Ledger& ledger() const { return ledger_; }
   double now() const { return ledger_.now() - start_; }

@@ -104,6 +104,8 @@ void check(const Outlines& outlines, const Site& site, const Passage& passage, c
   require(all(passage.solids.owner, [](Index i) { return i >= 0; }), "a solid has no number");
   require(all(outlines.owner, is_camera) && all(duty.bound.bottleneck, is_camera),
           "a camera has no lifetime");
+  require(duty.pieces == nullptr || duty.pieces->camera_count() == ledger.camera_count(),
+          "the pieces are of other cameras");
   duty.past.check(ledger.camera_count());
 }
 
@@ -192,6 +194,7 @@ BreachFreePlan breach_free_plan(const Outlines& outlines, const Site& site, cons
   task.in_bottleneck.resize(chosen.size());
   for (const Index camera : bound.bottleneck) task.in_bottleneck[camera] = true;
   task.shared.ledger = ledger;
+  task.shared.pieces = duty.pieces;
   task.shared.first_solid = first_solid;
   task.shared.limit = bound.lifetime;
   task.shared.k = duty.past.k;

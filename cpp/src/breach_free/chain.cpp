@@ -6,13 +6,15 @@
 namespace camfence::detail {
 
 ChainSearch::ChainSearch(const Arrangement& arrangement, const ReachableRegion& reachable,
-                         const Control& control)
+                         const Pieces* pieces, const Control& control)
     : prices(arrangement.size()),
       arrangement_(arrangement),
       reachable_(reachable),
       control_(control),
       seen_(arrangement.vertex_count()),
-      queued_(2 * prices.size()) {}
+      queued_(2 * prices.size()) {
+  if (pieces != nullptr) contacts_.emplace(arrangement, *pieces);
+}
 
 std::vector<Subcurve> ChainSearch::barrier() {
   const Box everywhere{{-Box::kFar, -Box::kFar}, {Box::kFar, Box::kFar}};
@@ -33,6 +35,19 @@ std::vector<Subcurve> ChainSearch::barrier() {
 }
 
 std::vector<Subcurve> ChainSearch::between(Index from, Index to, bool odd, const Box& within) {
+  for (std::vector<Index> curves;; curves.clear()) {
+    std::vector<Subcurve> found = cheapest(from, to, odd, within);
+    if (!contacts_) return found;
+    for (const Subcurve& subcurve : found) curves.push_back(subcurve.curve);
+    const std::optional<std::size_t> at = contacts_->first_unlinked(curves);
+    if (!at) return found;
+    const bool is_new = apart_.emplace(curves[*at], curves[*at + 1]).second;
+    apart_.emplace(curves[*at + 1], curves[*at]);
+    if (!is_new) return {};
+  }
+}
+
+std::vector<Subcurve> ChainSearch::cheapest(Index from, Index to, bool odd, const Box& within) {
   ++search_;
   steps_.clear(), costs_.clear(), heap_.clear(), deferred_.clear();
   const Index goal = 2 * to + (odd ? 1 : 0);
@@ -69,9 +84,12 @@ bool ChainSearch::follow(Index step, double cost, Index goal, const Box& within)
   const Index lowest = arrangement_.first_vertex(curve), highest = arrangement_.last_vertex(curve);
   const std::uint32_t search = search_;
   const bool thorough = within.high.x == Box::kFar;
+  const auto first_apart = apart_.lower_bound({curve, 0});
+  const bool is_wary = first_apart != apart_.end() && first_apart->first == curve;
   const auto visit = [&](Index state) {
     const Index vertex = state >> 1, other = arrangement_.crossed(vertex);
     seen_[vertex] = std::max(seen_[vertex], search << 2) | 1U << (state & 1);
+    if (is_wary && apart_.count({curve, other}) > 0) return state == goal;
     if (other == goal_curve) {
       push({step, state}, cost);
     } else if (std::exchange(queued_[2 * other + (state & 1)], search) != search) {

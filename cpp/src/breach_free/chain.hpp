@@ -5,10 +5,13 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <set>
 #include <utility>
 #include <vector>
 
 #include "arrangement.hpp"
+#include "contacts.hpp"
 #include "reachable.hpp"
 
 namespace camfence::detail {
@@ -22,8 +25,9 @@ struct Subcurve {
 
 class ChainSearch {
  public:
+  // With `pieces`, a chain steps only between footprints that they link.
   ChainSearch(const Arrangement& arrangement, const ReachableRegion& reachable,
-              const Control& control);
+              const Pieces* pieces, const Control& control);
 
   // One for each curve. Infinity rules a curve out.
   std::vector<double> prices;
@@ -45,6 +49,7 @@ class ChainSearch {
     return seen_[state >> 1] >> 2 == search_ && (seen_[state >> 1] >> (state & 1) & 1) != 0;
   }
   Index entered(Index state) const { return 2 * arrangement_.mate(state >> 1) + (state & 1); }
+  std::vector<Subcurve> cheapest(Index from, Index to, bool odd, const Box& within);
   void push(Step step, double cost);
   bool follow(Index step, double cost, Index goal, const Box& within);
   std::vector<Subcurve> trace(Index step, Index goal) const;
@@ -52,6 +57,8 @@ class ChainSearch {
   const Arrangement& arrangement_;
   const ReachableRegion& reachable_;
   const Control& control_;
+  std::optional<Contacts> contacts_;
+  std::set<std::pair<Index, Index>> apart_;  // curves that cross where nothing is linked, both ways
   std::uint32_t search_ = 0;
   std::vector<std::uint32_t> seen_;    // per vertex: 4 * search, plus a bit for each parity
   std::vector<std::uint32_t> queued_;  // per curve and parity: the last search to queue it

@@ -47,7 +47,7 @@ class Sweep {
         awake_(arrangement.owners()),
         listed_(arrangement.owners()),
         reachable_(arrangement, options.backward, awake_, control),
-        search_(arrangement, reachable_, control) {
+        search_(arrangement, reachable_, options.pieces, control) {
     result_.lifetime = options.start;
     for (Index gate = 0; gate < arrangement.gates(); ++gate) {
       search_.prices[gate] = arrangement.ring() ? Box::kFar : 0;

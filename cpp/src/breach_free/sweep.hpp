@@ -20,6 +20,7 @@ struct SweepOptions {
   // sum is then rounded, and cameras that should die together leave no sliver of a shift.
   double tick = 1;
   std::vector<double> prices;  // per curve
+  const Pieces* pieces = nullptr;
   int k = 1;
   // Cameras from this number on stand for solid obstacles.
   Index first_solid = std::numeric_limits<Index>::max();

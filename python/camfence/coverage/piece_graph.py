@@ -42,6 +42,10 @@ class PieceGraph:
         graph = _core.Graph(len(owner), links, start, end)
         return cls(owner, graph, start, end, twins.reshape(-1, 2), ring, links.size // 2, is_closed)
 
+    def searches(self, camera_count: int) -> _core.Pieces:
+        """The core's searches for barriers on this graph."""
+        return _core.Pieces(self.graph, camera_count, self.owner, self.twins, self.ring)
+
     def edges(self) -> Indices:
         """Each link once, as rows of two pieces."""
         return self.graph.edges()

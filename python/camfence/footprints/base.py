@@ -47,6 +47,13 @@ class Footprints(ABC):
         With `rows`, only those aims' loops, each owned by its aim's place in `rows`.
         """
 
+    def from_outside(self) -> Footprints:
+        """For a bound: footprints that meet wherever any that lie within these might be linked.
+
+        A kind that approximates a footprint from within must override this.
+        """
+        return self
+
     def shapes(self, rows: Ints, sag: float) -> Shapes:
         """Some aims' clipped footprints: polygons, multipolygons, or empty for the blind."""
         from camfence.footprints.loops import enclosed

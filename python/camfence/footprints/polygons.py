@@ -12,7 +12,7 @@ import numpy as np
 from camfence import _core
 from camfence._arrays import Floats, Ints
 from camfence._host import threads
-from camfence._tolerances import POLYGON_SAG
+from camfence._tolerances import POLYGON_LOSS, POLYGON_SAG
 from camfence.footprints.aims import Aims
 from camfence.footprints.base import MAX_LINKS, Footprints, Overlaps
 from camfence.footprints.sectors import radii, sector_table
@@ -20,6 +20,9 @@ from camfence.model.boundary import boundary
 
 
 class VisibilityPolygons(Footprints):
+    _growth = 0.0
+    """Metres by which every footprint is made larger than it is."""
+
     def overlaps(self, edges: Floats, *, ring: bool, max_links: int = MAX_LINKS) -> Overlaps:
         order = self._along_site()
         seen, solids = (
@@ -32,6 +35,11 @@ class VisibilityPolygons(Footprints):
     def outlines(self, sag: float, rows: Ints | None = None) -> _core.Outlines:
         aims = self.aims if rows is None else self.aims[rows]
         return self._polygons(boundary(self.ground.site), aims, sag).outlines()
+
+    def from_outside(self) -> Footprints:
+        grown = VisibilityPolygons(self.ground, self.aims)
+        grown._growth = POLYGON_LOSS
+        return grown
 
     @cached_property
     def reach(self) -> Floats:
@@ -49,5 +57,10 @@ class VisibilityPolygons(Footprints):
         table = np.vstack(
             [sector_table(aims, self.ground.target), aims.height, aims.position_error]
         )
+        if self._growth:
+            inner, outer, _, error = table[4:]
+            outer[outer > 0] += self._growth
+            for inwards in inner, error:
+                np.maximum(inwards - self._growth, 0, out=inwards)
         chin = self.ground.target.height - self.ground.target.face
         return _core.visibility_polygons(edges, table, chin, self.ground.prisms, sag, threads())

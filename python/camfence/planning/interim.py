@@ -78,8 +78,9 @@ def through_interim(situation: Situation, holds: float) -> Schedule:
     plan, end = situation.plan, situation.ready
     if holds < end or holds == situation.news.at:
         return _with_survivors(situation, holds)
-    if plan.handover:  # a shift that has begun runs for a handover at least
-        end = min(holds, max(end, plan._times[plan._begun(end) - 1] + plan.handover))
+    if plan.handover:  # a shift that has begun runs for a handover at least, or to its end
+        start, stop = plan._times[plan._begun(end) - 1 :][:2]
+        end = min(holds, max(end, min(start + plan.handover, stop)))
     return situation.recorded(plan._until(end), end)
 
 

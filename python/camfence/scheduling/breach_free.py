@@ -81,7 +81,8 @@ def sweep(
         entry_on_left=direction(network.site) != "right-to-left",
         solids=network._ground.solids_within(boundary(network.site)),
     )
-    duty = _core.Duty(past=past, upper_bound=limit, bottleneck=cut)
+    pieces = network._piece_graph.searches(len(network.cameras))
+    duty = _core.Duty(past=past, upper_bound=limit, bottleneck=cut, pieces=pieces)
 
     def report(share: float) -> None:
         if progress is not None:

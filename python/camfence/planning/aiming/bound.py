@@ -10,11 +10,13 @@ import shapely
 
 from camfence._arrays import Floats, Ints
 from camfence._tolerances import STAND_OFF
+from camfence.coverage.coverage import overlaps_of
 from camfence.coverage.network import Network
 from camfence.coverage.piece_graph import PieceGraph
 from camfence.footprints.aims import Aims
+from camfence.footprints.kinds import footprints_of
 from camfence.model.sites import Ring
-from camfence.planning.aiming.table import aims_at, coverage_of, is_hung, reach_of
+from camfence.planning.aiming.table import aims_at, is_hung, reach_of
 from camfence.scheduling.packing import bound
 from camfence.scheduling.packing.upper_bound import weighted_bound
 
@@ -32,10 +34,11 @@ def _by_envelopes(network: Network, turn: Floats, k: int) -> float:
     cameras = network.cameras
     fov = np.minimum(aims.fov + 2 * turn[camera], 360)
     aims = replace(aims, heading=cameras.heading[camera], fov=fov)
-    coverage, is_closed = coverage_of(network, aims, network._coverage.edges)
+    envelopes = footprints_of(network._ground, aims).from_outside()
+    overlaps, is_closed = overlaps_of(envelopes, network._coverage.edges)
     if is_closed:
         return math.inf
-    pieces = PieceGraph.of(*coverage, isinstance(network.site, Ring))
+    pieces = PieceGraph.of(*overlaps, isinstance(network.site, Ring))
     return bound(pieces, cameras.lifetime[camera], k)[0]
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from camfence import _core
 from camfence._arrays import Floats
 from camfence._host import Progress
 from camfence.coverage.piece_graph import PieceGraph
@@ -16,14 +15,7 @@ class Instance:
     ) -> None:
         self.piece_graph, self.lifetimes, self.k = piece_graph, lifetimes, k
         self.progress = progress
-        self.pieces = _core.Pieces(
-            piece_graph.graph,
-            len(lifetimes),
-            piece_graph.owner,
-            piece_graph.twins,
-            piece_graph.ring,
-        )
-        """The core's searches on the piece graph."""
+        self.pieces = piece_graph.searches(len(lifetimes))
 
     def report(self, stage: str, done: int, total: int) -> None:
         if self.progress:

@@ -12,13 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from camfence import _core
-from camfence._arrays import Floats, Indices
+from camfence._arrays import Floats
 from camfence._host import Progress, threads
 from camfence._tolerances import TIME_ROUNDING
 from camfence.coverage.piece_graph import PieceGraph
-from camfence.model.shifts import Shifts
 from camfence.scheduling.packing import flows, optimal
-from camfence.scheduling.power.upper_bound import power_bound
 
 
 class Pace(NamedTuple):
@@ -28,53 +26,20 @@ class Pace(NamedTuple):
     """The share of a stage's standby that its flow sets aside. Less lets weak cameras in."""
 
 
-PACES = Pace(4, 1.0), Pace(16, 0.5), Pace(8, 0.0)
-PACKED_PACE = Pace(2, 1.0)
-FEW_PIECES = 5000
-"""Up to this size every pace is tried, and beyond it only the first."""
+FINE_PACE, COARSE_PACE, PACKED_PACE = Pace(16, 0.5), Pace(4, 1.0), Pace(2, 1.0)
+"""For flows on small graphs and on large ones, and for packed shifts, which cost the most."""
 LAST_STAGES = 4
 """The most stages that then use up what is left."""
 WORTHWHILE = 0.01
 """The share of the lifetime that one of those must add, for another to follow."""
 STEPS = 1024
 """A flow's quantum is at least the expected lifetime over this, which limits the shifts."""
-MANY_BROKEN = 0.05
-"""The share of pieces with a sibling from which a flow of pieces may be a poor guide."""
-
-
-def optimal_with_power(
-    piece_graph: PieceGraph, ledger: _core.Ledger, k: int, progress: Progress | None
-) -> tuple[Shifts, float, Indices]:
-    """Long-lasting shifts of k barriers, a bound on any schedule's lifetime, and a bottleneck."""
-    limit, bottleneck = power_bound(piece_graph, ledger, k)
-    expected = limit
-    if limit == math.inf:
-        free = optimal(piece_graph, ledger.charges(), k, progress)[0]
-        expected = free.lifetime
-        if expected == math.inf:
-            return free, limit, bottleneck
-    if expected == 0:
-        return Shifts.none(k), limit, bottleneck
-
-    stages = _Stages(piece_graph, ledger, k, expected, progress)
-    owner, met = piece_graph.owner, expected * (1 - TIME_ROUNDING)
-    found: list[_core.Timeline] = []
-    if not piece_graph.ring:
-        for pace in PACES if len(owner) <= FEW_PIECES else PACES[:1]:
-            found.append(stages.roll(pace, packed=False))
-            if found[-1].now() >= met:
-                return found[-1].shifts(), limit, bottleneck
-    broken = np.mean(np.bincount(owner)[owner] > 1)
-    if not any(timeline.now() for timeline in found) or broken > MANY_BROKEN:
-        found.append(stages.roll(PACKED_PACE, packed=True))
-    reached = max(timeline.now() for timeline in found)
-    if not ledger.shortest_shift and reached < met:
-        found.append(stages.drained_alike(reached))
-    return max(found, key=_core.Timeline.now).shifts(), limit, bottleneck
 
 
 @dataclass(frozen=True)
-class _Stages:
+class Stages:
+    """`expected` is the lifetime that the stages share out."""
+
     piece_graph: PieceGraph
     ledger: _core.Ledger
     k: int
