@@ -26,6 +26,13 @@ def test_network(timed):
     assert timed("cameras long", "network", lambda: cf.Network(site, cameras)).link_count > 1e6
 
 
+def test_replace(timed):
+    network = cf.Network(*workload("long"))
+    measured = network.cameras.lifetime[::-1]
+    other = timed("cameras long", "replace", lambda: network.replace(lifetime=measured))
+    assert cf.max_lifetime(other) == cf.max_lifetime(cf.Network(other.site, other.cameras))
+
+
 def test_shapely(timed):
     site, cameras = workload("long")
     links = timed("cameras long", "shapely", lambda: links_by_shapely(site, cameras), 2).edges

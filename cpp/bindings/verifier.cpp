@@ -4,11 +4,6 @@
 namespace camfence::bindings {
 namespace {
 
-template <class T>
-std::vector<T> vector_of(const Array<T>& array) {
-  return {array.data(), array.data() + array.size()};
-}
-
 // Rows of where each list begins and ends among `cameras`.
 verifier::Lists lists_of(const Array<Index>& cameras, const Array<std::int64_t>& limits) {
   const auto rows = limits.unchecked<2>();
@@ -32,10 +27,10 @@ void bind_verifier(py::module_& module) {
                        Table tops, Table has_area, double chin, Limits roof_offsets,
                        const Array<Index>& roofs) {
         const auto edges = [](Table rows) { return verifier::Edges(view(rows)); };
-        return verifier::Scene{vector_of(cameras),  edges(site),  edges(solids),
-                               edges(clipped),      edges(walls), vector_of(tops),
-                               vector_of(has_area), chin,         vector_of(roof_offsets),
-                               vector_of(roofs)};
+        return verifier::Scene{to_vector(cameras),  edges(site),  edges(solids),
+                               edges(clipped),      edges(walls), to_vector(tops),
+                               to_vector(has_area), chin,         to_vector(roof_offsets),
+                               to_vector(roofs)};
       }))
       .def("chains",
            [](const verifier::Scene& scene, const Array<Index>& cameras, Limits limits,

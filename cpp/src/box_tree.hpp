@@ -1,4 +1,5 @@
-// A static tree of boxes, halved along their longer side.
+// A static binary tree of boxes, each halved along its longer side. It finds the boxes that meet
+// one, or serves a branch and bound that decides which nodes to enter.
 #pragma once
 
 #include <algorithm>
@@ -11,56 +12,84 @@
 
 namespace camfence {
 
+inline Point middle_of(const Box& box) { return 0.5 * (box.low + box.high); }
+
+inline double box_distance(const Box& a, const Box& b) {
+  return norm({std::max({a.low.x - b.high.x, b.low.x - a.high.x, 0.0}),
+               std::max({a.low.y - b.high.y, b.low.y - a.high.y, 0.0})});
+}
+
 class BoxTree {
  public:
+  struct Node {
+    Box box;
+    Index parent = kNone, left = kNone, right = kNone, item = kNone;
+  };
+
   BoxTree() = default;
-  BoxTree(std::vector<Box> boxes, const Control& control)
-      : boxes_(std::move(boxes)), order_(boxes_.size()), nodes_(boxes_.size()) {
-    std::iota(order_.begin(), order_.end(), 0);
-    build(0, order_.size(), control);
+  explicit BoxTree(const std::vector<Box>& boxes, const Control& control = {})
+      : leaf_(boxes.size()) {
+    std::vector<Index> items(boxes.size());
+    std::iota(items.begin(), items.end(), 0);
+    nodes_.reserve(2 * items.size());
+    if (!items.empty()) build(boxes, items.data(), items.data() + items.size(), kNone, control);
   }
 
-  // Calls visit(i) for each box i that meets `box`.
+  std::size_t size() const { return nodes_.size(); }
+  const Node& operator[](Index node) const { return nodes_[node]; }
+  Index leaf(Index item) const { return leaf_[item]; }
+
+  // Calls visit(item) on each leaf that is reached through nodes for which enter(node) holds. Of
+  // two children, the one with the lower key(node) comes first.
+  template <class Enter, class Visit, class Key>
+  void search(const Enter& enter, const Visit& visit, const Key& key, Index node = 0) const {
+    if (nodes_.empty() || !enter(node)) return;
+    const Node& here = nodes_[node];
+    if (here.item != kNone) return visit(here.item);
+    const bool swapped = key(here.right) < key(here.left);
+    search(enter, visit, key, swapped ? here.right : here.left);
+    search(enter, visit, key, swapped ? here.left : here.right);
+  }
+  template <class Enter, class Visit>
+  void search(const Enter& enter, const Visit& visit) const {
+    search(enter, visit, [](Index) { return 0; });
+  }
+  // Calls visit(item) for each box that meets `box`.
   template <class Visit>
-  void near(const Box& box, Visit&& visit) const {
-    descend(box, 0, order_.size(), visit);
+  void near(const Box& box, const Visit& visit) const {
+    search([&](Index node) { return nodes_[node].box.meets(box); }, visit);
   }
 
  private:
-  static constexpr std::size_t kLeaf = 4;
-
-  template <class Visit>
-  void descend(const Box& box, std::size_t low, std::size_t high, Visit& visit) const {
-    const std::size_t middle = (low + high) / 2;
-    if (high - low <= kLeaf) {
-      for (std::size_t i = low; i < high; ++i) {
-        if (boxes_[order_[i]].meets(box)) visit(order_[i]);
-      }
-    } else if (nodes_[middle].meets(box)) {
-      descend(box, low, middle, visit);
-      descend(box, middle, high, visit);
+  Index build(const std::vector<Box>& boxes, Index* first, Index* past, Index parent,
+              const Control& control) {
+    if (past - first > 4096) control.poll();
+    const auto at = static_cast<Index>(nodes_.size());
+    Node node{{}, parent};
+    for (const Index* item = first; item != past; ++item) {
+      node.box.include(boxes[*item].low);
+      node.box.include(boxes[*item].high);
     }
+    nodes_.emplace_back();
+    if (past - first == 1) {
+      node.item = *first;
+      leaf_[*first] = at;
+    } else {
+      const Point size = node.box.high - node.box.low;
+      const auto axis = size.x > size.y ? &Point::x : &Point::y;
+      Index* half = first + (past - first) / 2;
+      std::nth_element(first, half, past, [&](Index a, Index b) {
+        return std::pair(middle_of(boxes[a]).*axis, a) < std::pair(middle_of(boxes[b]).*axis, b);
+      });
+      node.left = build(boxes, first, half, at, control);
+      node.right = build(boxes, half, past, at, control);
+    }
+    nodes_[at] = node;
+    return at;
   }
 
-  void build(std::size_t low, std::size_t high, const Control& control) {
-    if (high - low <= kLeaf) return;
-    if (high - low > 4096) control.poll();
-    const std::size_t middle = (low + high) / 2;
-    Box& box = nodes_[middle];
-    for (std::size_t i = low; i < high; ++i) {
-      box.include(boxes_[order_[i]].low);
-      box.include(boxes_[order_[i]].high);
-    }
-    const auto axis = box.high.x - box.low.x > box.high.y - box.low.y ? &Point::x : &Point::y;
-    std::nth_element(order_.data() + low, order_.data() + middle, order_.data() + high,
-                     [&](Index a, Index b) { return boxes_[a].low.*axis < boxes_[b].low.*axis; });
-    build(low, middle, control);
-    build(middle, high, control);
-  }
-
-  std::vector<Box> boxes_;
-  std::vector<Index> order_;
-  std::vector<Box> nodes_;  // a node's box is kept at the middle of its range
+  std::vector<Node> nodes_;
+  std::vector<Index> leaf_;
 };
 
 }  // namespace camfence

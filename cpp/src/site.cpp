@@ -28,7 +28,7 @@ bool Site::contains(Point origin, Point offset) const {
   bool inside = false;
   near(ray, [&](const Edge& edge) {
     const Point a = turn(edge.from - origin - offset), b = turn(edge.to - origin - offset);
-    if ((a.x > 0) != (b.x > 0) && (cross(a, b) > 0) == (a.x > 0)) inside = !inside;
+    if (crosses_ray(a, b)) inside = !inside;
   });
   return inside;
 }

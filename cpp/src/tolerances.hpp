@@ -119,6 +119,10 @@ inline constexpr double kNearEye = 1e-3;
 // moves a height by anything near kHeightRounding.
 inline constexpr float kLeastCurvature = 1e-9F, kLeastDrift = 1e-12F;
 
+// A factor that lifts a bound on the terrain's roughness past the rounding of some float
+// operations.
+inline constexpr double kPastFloatRounding = 1 + 1e-6;
+
 // Chains of new cameras.
 
 // The least radius of the disc that a new camera sees round each contact: twenty times the rounding
@@ -140,6 +144,8 @@ inline constexpr double kVisibleRounding = 1e-14;
 inline constexpr double kBookingRounding = 1e-13;
 // Of a camera's own lifetime. With more left it is not empty, however small beside the whole time.
 inline constexpr double kEmptyShare = 1.0 / 1024;
+// Of the lifetime that aiming must keep: a flow this near has kept it, but for rounding.
+inline constexpr double kAimKept = 1e-10;
 // Of the bound: a sweep this near has met it, but for rounding some thousands of lifetimes down.
 inline constexpr double kBoundReached = 1e-12;
 

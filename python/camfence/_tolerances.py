@@ -9,6 +9,9 @@ none is missed where footprints share a disc of 5 cm.
 HALF_SEAM = 1e-4
 """Half the gap between the ends of a ring cut open: far above rounding, and well under 1 mm."""
 
+SEAM_TRIM = 1e-3
+"""The share of a seam's length that is left off at the exit, to see whether the rest is clear."""
+
 SWEEP_SAG = 0.02
 """How far an outline may cut inside an arc. Footprints that share a 5 cm disc still meet."""
 
@@ -79,6 +82,18 @@ VERIFIER_LEVEL = 1e-9
 VERIFIER_DEPTH = 1e-6
 """A sector whose radii are out of order by less is an arc, and is drawn this deep."""
 
+VERIFIER_LEAST_MARGIN = 1e-5
+"""An outer arc grows by this even with no margin, so that a sector of no depth has an area."""
+
+VERIFIER_ANGLE = 1e-6
+"""Radians. A corner that turns by less is straight, and a sector that lacks less is whole."""
+
+VERIFIER_SLIVER = 1e-10
+"""A corner this near the line of its neighbours is left over from an overlay, and is dropped."""
+
+HIDING_PLACE = 1e-4
+"""The finest precision to which the middle of a place to wait is sought."""
+
 ON_CENTRES = 1e-8
 """In cells. A point this near a line of a terrain's cell centres is on it."""
 
@@ -99,10 +114,28 @@ GAP_TOUCH = 1e-5
 GROUND_GROWTH = 2e-4
 """How far a gap may leave the site: more than an outline does, and far less than a margin."""
 
+WHOLE_COUNT = 1e-3
+"""A chain's cost may exceed its count of cameras by the tiny costs of its free steps."""
+
 # Files
 
 FRAME_DISTORTION = 1e-3
 """The share by which a frame may stretch distances on the site: 3 cm in a range of 30 m."""
+
+SAME_POINT = 1e-6
+"""Points of a file that are this near are one: any projection rounds by less."""
+
+SAME_UNIT = 1e-5
+"""Units whose sizes differ by this share are one. The two kinds of foot differ by 2e-6."""
+
+SAVED_WITHIN = 1e-9
+"""The share by which a number may change on being saved as text, perhaps by another program."""
+
+SAVED_HEADING = 1e-4
+"""Degrees. Saving and reading a heading moves it by less."""
+
+DIGEST_WITHIN = 1e-7
+"""The share by which sums over the same obstacles may differ, after another projection."""
 
 MAP_SAG = 0.02
 """By how much a footprint in a saved map may differ from the one that was planned on."""
@@ -131,14 +164,39 @@ SAME_TIME = TIME_ROUNDING / 4
 """Two moments this near, relatively, are one. The rest of the verifier's allowance is left to the
 methods. The core's `kSameTime` is the same."""
 
+# Arithmetic
+
 SUM_ROUNDING = 1e-13
 """Short sums that are equal on paper differ by less than this, whichever way they were rounded."""
+
+LONG_SUM_ROUNDING = 1e-12
+"""The same for sums of some thousand terms, such as flows and areas."""
+
+QUOTIENT_ROUNDING = 1e-14
+"""A quotient that is whole on paper falls short by less than this share."""
+
+NOT_ZERO = 1e-9
+"""Keeps a length, an angle or an area above 0, and is far below any real one."""
+
+LEAST_DIVISOR = 1e-300
+"""Its reciprocal is still finite."""
+
+SOLVER_SLACK = 1e-6
+"""By how much HiGHS lets a whole number or a constraint be missed."""
 
 REDUCED_COST = 1e-7
 """A shift must gain this much to join the restricted master: HiGHS's dual feasibility tolerance."""
 
 SOLVER_RANGE = 1e12
 """A solver cannot resolve batteries that differ from the schedule's lifetime by a larger factor."""
+
+# Headings, in degrees
+
+SAME_ANGLE = 1e-9
+"""Headings that differ by less differ by rounding."""
+
+LEAST_TURN = 1e-2
+"""New headings are rounded to this, so a smaller turn is none."""
 
 AIM_CLEARANCE = 0.005
 """Degrees that `aim` leaves unused on each side of a new view, so that no link is a mere sliver."""

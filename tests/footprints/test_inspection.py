@@ -114,3 +114,32 @@ def test_the_map_and_the_picture_show_the_footprints_planned_on(tmp_path):
     rings = [shapely.Polygon(loop) for path in layer.get_paths() for loop in path.to_polygons()]
     plt.close(figure)
     assert sum(r.area * (1 if r.exterior.is_ccw else -1) for r in rings) == pytest.approx(area)
+
+
+def test_replace_shares_the_coverage_unless_a_footprint_moves():
+    site = cf.Strip.rectangle(100, 30)
+    cameras = cf.deploy(site, 150, seed=4, range=20, lifetime=(10, 100))
+    network = cf.Network(site, cameras.replace(id=[f"c{i}" for i in range(150)]))
+    for fields, is_shared in (
+        ({"lifetime": cameras.lifetime[::-1]}, True),
+        ({"id": range(150), "range": 20, "lifetime": 3}, True),
+        ({"range": 22}, False),
+        ({"heading": cameras.heading + 90, "position_error": 0.2}, False),
+    ):
+        other, afresh = (
+            network.replace(**fields),
+            cf.Network(site, network.cameras.replace(**fields)),
+        )
+        assert (other._coverage is network._coverage) == is_shared
+        assert other.cameras.id.tolist() == afresh.cameras.id.tolist()
+        assert cf.schedule(other).shifts == cf.schedule(afresh).shifts != []
+    assert network.cameras.lifetime.tolist() == cameras.lifetime.tolist()
+    with pytest.raises(ValueError, match="lifetime"):
+        network.replace(lifetime=-1)
+
+
+@pytest.mark.parametrize(("given", "expected"), [(None, 0.2), (0.5, 0.5)])
+def test_replace_keeps_only_a_resolution_that_was_given(given, expected):
+    site, terrain = cf.Strip.rectangle(40, 20), cf.Terrain(np.zeros((30, 50)))
+    cameras = cf.Cameras(x=20, y=10, height=2, fov=360, range=30)
+    assert cf.Network(site, cameras, None, terrain, given).replace(range=6).resolution == expected

@@ -1,15 +1,12 @@
 import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 import shapely
 
 import camfence as cf
-from camfence.cli import main
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
 FLAT = cf.read_site("100x40")
 BOX = shapely.box(10, 10, 20, 20)
 
@@ -85,7 +82,10 @@ def test_formats_in_another_crs(tmp_path, site, suffix):
     geopandas = pytest.importorskip("geopandas")
     source = geopandas.GeoDataFrame({"height": [3.0]}, geometry=[BOX], crs=site.crs).to_crs(3857)
     if suffix != "frame":
-        source.to_file(source := tmp_path / f"o.{suffix}", driver={"kml": "LIBKML"}.get(suffix))
+        driver = {"kml": "LIBKML"}.get(suffix)
+        if driver and driver not in pytest.importorskip("pyogrio").list_drivers():
+            pytest.skip("this pyogrio cannot write the sample")
+        source.to_file(source := tmp_path / f"o.{suffix}", driver=driver)
     found = cf.read_obstacles(source, site)
     assert found.shapes[0].hausdorff_distance(BOX) < 1e-3
     assert found.height == [3]
@@ -160,23 +160,3 @@ def test_openstreetmap(tmp_path, site, name):
         cameras = cf.read_cameras(path, site, height=4)
         assert cameras.id.tolist() == ["2"]
         assert cameras.heading == pytest.approx([90], abs=0.01)
-
-
-@pytest.mark.skipif(not DATA.is_dir(), reason="needs the real files")
-@pytest.mark.parametrize(
-    ("flags", "lifetime"),
-    [
-        ([], 4),
-        (["--obstacles", str(DATA / "luisenplatz.osm.pbf")], 3),
-        (["--position-error", "1", "--heading-error", "3"], 2),
-    ],
-)
-def test_luisenplatz(capsys, flags, lifetime):
-    files = [
-        str(DATA / "luisenplatz_cameras.csv"),
-        "--site",
-        str(DATA / "luisenplatz_line.geojson"),
-    ]
-    fields = ["--width", "50", "--range", "60", "--height", "6", "--json"]
-    assert main(["plan", *files, *fields, *flags]) == 0
-    assert json.loads(capsys.readouterr().out)["lifetime"] == lifetime

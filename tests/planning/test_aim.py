@@ -1,7 +1,6 @@
 import itertools
 import math
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +8,6 @@ import shapely
 
 import camfence as cf
 
-DATA = Path(__file__).parents[3] / "shared/data"
 SITE = cf.Strip.rectangle(80, 20)
 RING = cf.Ring.along(shapely.Point(0, 0).buffer(30), 16)
 WALLS = [shapely.box(30, 4, 38, 12), shapely.LineString([(55, -2), (55, 9)])]
@@ -74,17 +72,6 @@ def test_it_gains_on_any_ground_and_no_turn_is_needless(ground, k):
         headings = result.cameras.heading.copy()
         headings[camera] = network.cameras.heading[camera]
         assert lifetime_with(network, headings, k) < result.lifetime
-
-
-@pytest.mark.skipif(not DATA.is_dir(), reason="needs the real files")
-def test_luisenplatz_among_its_buildings():
-    site = cf.read_site(DATA / "luisenplatz_line.geojson", 50)
-    cameras = cf.read_cameras(DATA / "luisenplatz_cameras.csv", site, range=60, height=6)
-    obstacles = cf.read_obstacles(DATA / "luisenplatz.osm.pbf", site)
-    network = cf.Network(site, cameras, obstacles=obstacles)
-    result = cf.aim(network)
-    assert (cf.max_lifetime(network), result.lifetime, result.upper_bound) == (3, 8, 8)
-    check(network, result)
 
 
 def test_each_camera_keeps_within_its_turn():

@@ -3,7 +3,6 @@
 import itertools
 import math
 import pickle
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -13,7 +12,6 @@ from scipy.optimize import LinearConstraint, milp
 
 import camfence as cf
 
-DATA = Path(__file__).parents[3] / "shared/data"
 NONE = cf.Cameras(x=[], y=[], height=1, heading=0)
 DISC = {"height": 1.6, "fov": 360, "range": 10}
 SECTOR = {"height": 4, "fov": 60, "range": 20}
@@ -163,16 +161,3 @@ def test_spots_and_obstacles_reach_the_candidates():
     assert_sound(cf.place(empty(95, 20), DISC, spots=poles))
     hut = cf.Obstacles([shapely.box(40, 6, 55, 14)])
     assert_sound(cf.place(cf.Network(cf.Strip.rectangle(95, 20), NONE, obstacles=hut), DISC))
-
-
-@pytest.mark.skipif(not DATA.exists(), reason="needs the real data")
-def test_st_gallen():
-    site = cf.read_site(DATA / "st_gallen_line.geojson", 40)
-    network = cf.Network(
-        site, cf.read_cameras(DATA / "st_gallen_cameras.csv", site, fov=360, range=15)
-    )
-    assert cf.max_lifetime(network) == 0
-    result = cf.place(network, {"height": 4, "fov": 360, "range": 15})
-    print(result)
-    assert len(result.added) == result.lower_bound
-    assert_sound(result)

@@ -1,15 +1,10 @@
 """Small files for the readers' tests."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pyproj
-import pytest
 import rasterio
-
-DATA = Path(__file__).parents[3] / "shared" / "data"
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real files are not here")
 
 GEOD = pyproj.Geod(ellps="WGS84")
 LINE = [[9.0, 47.0], [9.002, 47.0]]

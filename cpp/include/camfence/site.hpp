@@ -22,6 +22,12 @@ inline double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
 inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
 inline double norm(Point a) { return std::sqrt(dot(a, a)); }
 
+// Whether the edge from a to b crosses the ray that goes from the origin up the y axis. The origin
+// is within a polygon if an odd number of its edges do.
+inline bool crosses_ray(Point a, Point b) {
+  return (a.x > 0) != (b.x > 0) && (cross(a, b) > 0) == (a.x > 0);
+}
+
 inline double distance_to_segment(Point p, Point from, Point to) {
   const Point way = to - from;
   const double along = dot(way, way) > 0 ? dot(p - from, way) / dot(way, way) : 0;

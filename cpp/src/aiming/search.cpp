@@ -12,6 +12,8 @@
 #include "camfence/schedule.hpp"
 #include "parallel.hpp"
 
+#include "tolerances.hpp"
+
 namespace camfence {
 namespace {
 
@@ -257,7 +259,7 @@ std::vector<Index> turned_back(const OptionTable& table, const AimingProblem& pr
     std::vector<Index> fewer = sweep(table, problem, stretches, chosen, target, control, turn_back);
     if (fewer == chosen) break;
     if (stretches.size() > 1 &&
-        lifetime_of(table, problem, fewer, control) < target * (1 - 1e-10)) {
+        lifetime_of(table, problem, fewer, control) < target * (1 - kAimKept)) {
       scale *= 2;
     } else {
       chosen = std::move(fewer);

@@ -204,7 +204,7 @@ bool Arrangement::covers(Index owner, Point p) const {
     const Span<Point> loop = points(curve);
     for (std::size_t i = 1; i < loop.size(); ++i) {
       const Point a = loop[i - 1] - p, b = loop[i] - p;
-      if ((a.x > 0) != (b.x > 0) && (cross(a, b) > 0) == (a.x > 0)) inside = !inside;
+      if (crosses_ray(a, b)) inside = !inside;
     }
   }
   return inside;

@@ -26,7 +26,7 @@ bool is_tangent(const Corner& corner, Point to) {
 // The labels of the items in one tree, which are numbered from `first`.
 class GapSources {
  public:
-  GapSources(const gaps::Hierarchy& tree, Index first)
+  GapSources(const BoxTree& tree, Index first)
       : tree(tree), first(first), least_(tree.size(), kUnreached) {}
 
   double least(Index node) const { return least_[node]; }
@@ -36,7 +36,7 @@ class GapSources {
     for (; node != kNone && label < least_[node]; node = tree[node].parent) least_[node] = label;
   }
 
-  const gaps::Hierarchy& tree;
+  const BoxTree& tree;
   const Index first;
 
  private:
@@ -78,7 +78,7 @@ class Gaps::Finder {
       if (done[from]) continue;
       done[from] = true;
       shape_tree_.search(
-          [&](Index node) { return gaps::apart(shape_tree_[node].box, box(from)) <= length; },
+          [&](Index node) { return box_distance(shape_tree_[node].box, box(from)) <= length; },
           [&](Index to) {
             if (done[to]) return;
             if (const auto leg = shapes_.leg(from, to, length, ground_))
@@ -133,10 +133,10 @@ class Gaps::Finder {
     return {{shape_tree_, 0}, {corner_tree_, count_}, std::vector<Arrival>(items_ - count_)};
   }
 
-  gaps::Hierarchy tree_of(Index first, Index past) const {
+  BoxTree tree_of(Index first, Index past) const {
     std::vector<Box> boxes;
     for (Index i = first; i < past; ++i) boxes.push_back(box(i));
-    return gaps::Hierarchy(boxes);
+    return BoxTree(boxes);
   }
 
   // A shortest way goes from corner to corner only along a tangent of both.
@@ -183,7 +183,7 @@ class Gaps::Finder {
   // Improves on `best` by one leg from any of the sources.
   void pull(Index item, const GapSources& sources, Arrival& best) const {
     const auto bound = [&](Index node) {
-      return sources.least(node) + gaps::apart(sources.tree[node].box, box(item));
+      return sources.least(node) + box_distance(sources.tree[node].box, box(item));
     };
     sources.tree.search(
         [&](Index node) {
@@ -252,7 +252,7 @@ class Gaps::Finder {
   gaps::Shapes shapes_;
   Index count_, items_;
   double span_, slack_;
-  gaps::Hierarchy shape_tree_, corner_tree_;
+  BoxTree shape_tree_, corner_tree_;
   std::vector<std::vector<Index>> tangents_;
   std::vector<double> along_;
   std::vector<Index> order_;

@@ -56,7 +56,7 @@ Ground::Ground(Site site, const std::optional<Edge>& wall) : site_(std::move(sit
   std::vector<Box> boxes;
   boxes.reserve(site_.edges().size());
   for (const Edge& edge : site_.edges()) boxes.push_back(box_round(edge.from, edge.to));
-  edges_ = Hierarchy(boxes);
+  edges_ = BoxTree(boxes);
 }
 
 bool Ground::holds(Point from, Point to) const {
@@ -80,11 +80,12 @@ bool Ground::holds(Point from, Point to) const {
 
 bool Ground::is_clear(Point at, double radius) const {
   bool clear = true;
-  edges_.search([&](Index node) { return clear && apart(edges_[node].box, {at, at}) <= radius; },
-                [&](Index item) {
-                  const Edge& edge = site_.edges()[item];
-                  clear = distance_to_segment(at, edge.from, edge.to) > radius;
-                });
+  edges_.search(
+      [&](Index node) { return clear && box_distance(edges_[node].box, {at, at}) <= radius; },
+      [&](Index item) {
+        const Edge& edge = site_.edges()[item];
+        clear = distance_to_segment(at, edge.from, edge.to) > radius;
+      });
   return clear;
 }
 

@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "box_tree.hpp"
 #include "camfence/site.hpp"
-#include "hierarchy.hpp"
 
 namespace camfence::gaps {
 
@@ -38,7 +38,7 @@ class Ground {
 
   Site site_;
   std::optional<Edge> wall_;
-  Hierarchy edges_;
+  BoxTree edges_;
 };
 
 }  // namespace camfence::gaps

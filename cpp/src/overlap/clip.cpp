@@ -24,7 +24,7 @@ const Clip& Clipper::clip(const Sector& sector, bool want_rim) {
   clip_.boundary.clear();
   clip_.rim.clear();
   points_.clear();
-  parent_.clear();
+  connected_.reset();
   vertices_.clear();
   if (sector.is_empty()) return clip_;
   site_.near(sector.box(), [&](const Edge& edge) { follow_edge(sector, edge); });
@@ -44,13 +44,7 @@ const Clip& Clipper::clip(const Sector& sector, bool want_rim) {
 
 Index Clipper::add_node(Point at) {
   points_.push_back(at);
-  parent_.push_back(static_cast<Index>(parent_.size()));
-  return parent_.back();
-}
-
-Index Clipper::root(Index node) {
-  while (parent_[node] != node) node = parent_[node] = parent_[parent_[node]];
-  return node;
+  return connected_.add();
 }
 
 void Clipper::follow_edge(const Sector& sector, const Edge& edge) {
@@ -110,14 +104,13 @@ void Clipper::join_boundary() {
   });
   for (std::size_t i = 1; i < vertices_.size(); ++i) {
     const Vertex &a = vertices_[i - 1], &b = vertices_[i];
-    if (a.at.x == b.at.x && a.at.y == b.at.y) parent_[b.node] = parent_[a.node];
+    if (a.at.x == b.at.x && a.at.y == b.at.y) connected_.join(b.node, a.node);
   }
-  piece_ = parent_;
   for (BoundaryPart& part : clip_.boundary) {
-    part.head = piece_[part.head];
-    part.tail = piece_[part.tail];
-    parent_[root(part.head)] = root(part.tail);
+    part.head = connected_.root(part.head);
+    part.tail = connected_.root(part.tail);
   }
+  for (const BoundaryPart& part : clip_.boundary) connected_.join(part.head, part.tail);
 }
 
 void Clipper::follow_rim(const Sector& sector) {
@@ -147,7 +140,7 @@ void Clipper::follow_rim(const Sector& sector) {
       if (is_point ? a.node != b.node
                    : site_.contains(sector.centre + point_on(sector, curve, (a.at + b.at) / 2))) {
         clip_.rim.push_back({curve, a.at, b.at, a.node, b.node, 0});
-        parent_[root(a.node)] = root(b.node);
+        connected_.join(a.node, b.node);
       }
     }
   };
@@ -159,14 +152,14 @@ void Clipper::follow_rim(const Sector& sector) {
 
 void Clipper::number_pieces() {
   if (clip_.boundary.empty()) return;
-  piece_.assign(parent_.size(), kNone);
+  piece_.assign(connected_.size(), kNone);
   clip_.pieces = 0;
   for (BoundaryPart& part : clip_.boundary) {
-    Index& piece = piece_[root(part.head)];
+    Index& piece = piece_[connected_.root(part.head)];
     if (piece == kNone) piece = clip_.pieces++;
     part.piece = piece;
   }
-  for (RimPart& rim_part : clip_.rim) rim_part.piece = piece_[root(rim_part.head)];
+  for (RimPart& rim_part : clip_.rim) rim_part.piece = piece_[connected_.root(rim_part.head)];
 }
 
 // Walks straight away from the camera, to the first boundary part or else to the outer arc.

@@ -13,6 +13,7 @@
 #include <array>
 #include <vector>
 
+#include "disjoint_sets.hpp"
 #include "sector.hpp"
 
 namespace camfence {
@@ -57,7 +58,6 @@ class Clipper {
   };
 
   Index add_node(Point at);
-  Index root(Index node);
   void follow_edge(const Sector& sector, const Edge& edge);
   void join_boundary();
   void follow_rim(const Sector& sector);
@@ -66,7 +66,8 @@ class Clipper {
   const Site& site_;
   Clip clip_;
   std::vector<Point> points_;
-  std::vector<Index> parent_, piece_;
+  DisjointSets connected_;  // of the nodes
+  std::vector<Index> piece_;
   std::vector<Vertex> vertices_;
   std::vector<SplitPoint> splits_;
 };

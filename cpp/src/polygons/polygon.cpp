@@ -8,10 +8,12 @@
 namespace camfence {
 namespace {
 
-// A row along a convex arc is shorter, since a sketch must allow for all that it stands out by.
-constexpr std::uint32_t kEdgesInARow = 12, kBulgesInARow = 5;
-
-// Chords that stand in for a bulging edge. They stray from its arc by a 256th of the bulge.
+// The most edges in a polyline. One along an arc has fewer, because a sketch replaces it by a
+// single chord, and must allow for how far the arc stands out from that.
+constexpr std::uint32_t kMostStraightEdges = 12, kMostBulgingEdges = 5;
+// The cotangent of 25 degrees. A sharper corner ends a polyline, so that its box stays tight.
+constexpr double kSharpCorner = 2.1;
+// A bulging edge is tested as this many chords. They stray from its arc by a 256th of the bulge.
 constexpr int kBendSteps = 16;
 
 Box box_round(Point a, Point b, double by) {
@@ -26,7 +28,8 @@ bool is_aside(Point a, Point b, Point c, Point d, double gap) {
   return p * q > 0 && std::min(p * p, q * q) > gap * gap * dot(way, way);
 }
 
-// An edge as it truly runs: along a parabola, which lies within the arc of the same bulge.
+// An edge with its bulge, as a parabola. That is cheaper than the true arc, and lies just inside
+// it, so it errs towards finding no link.
 struct BentEdge {
   BentEdge(const Polyline& line, std::size_t edge)
       : from(edge == 0 ? *line.before : line.points[edge - 1]), way(line.points[edge] - from) {
@@ -40,10 +43,12 @@ struct BentEdge {
     return from + t * way + t * (1 - t) * out;
   }
 
-  Point from, way, out;
+  Point from, way;
+  Point out;  // four times the step from the chord's middle to the parabola's
   int steps = 1;
 };
 
+// `gap` allows for both bulges. It rules out the chords of `one` that are far from all of `other`.
 bool bent_edges_meet(const BentEdge& one, const BentEdge& other, double gap) {
   for (int i = 0; i < one.steps; ++i) {
     const Point a = one.at(i), b = one.at(i + 1);
@@ -55,6 +60,8 @@ bool bent_edges_meet(const BentEdge& one, const BentEdge& other, double gap) {
   return false;
 }
 
+// Edges are first compared as straight chords, with the bulges as a margin. Only a pair that meets
+// within that margin, but not without it, is bent.
 bool polylines_meet(const Polyline& one, const Polyline& other) {
   const double gap = kPolygonsMeet + one.bulge + other.bulge;
   Point a = *one.before;
@@ -71,35 +78,69 @@ bool polylines_meet(const Polyline& one, const Polyline& other) {
   return false;
 }
 
-// Most links show in the discs round the centroids alone.
-void inscribe_disc(Polygon& polygon) {
-  const Point origin = *polygon.edges[0].before;
-  Point moment;
-  double area = 0;
+// Calls visit(a, b) with the ends of each edge, relative to `origin`.
+template <class Visit>
+void each_edge(const Polygon& polygon, Point origin, Visit&& visit) {
   for (const Polyline& line : polygon.edges) {
     Point a = *line.before - origin;
     for (std::size_t i = 0; i < line.count; ++i) {
       const Point b = line.points[i] - origin;
-      area += cross(a, b);
-      moment = moment + cross(a, b) * (a + b);
+      visit(a, b);
       a = b;
     }
   }
-  polygon.centre = origin, polygon.radius = 0;
-  polygon.hand *= static_cast<int>(area > 0) - static_cast<int>(area < 0);
-  const Point centroid = origin + (1 / (3 * area)) * moment;
-  if (!polygon.box.meets({centroid, centroid}) || !polygon.contains(centroid)) return;
-  double least = Box::kFar;
-  for (const Polyline& line : polygon.edges) {
-    Point a = *line.before - centroid;
-    for (std::size_t i = 0; i < line.count; ++i) {
-      const Point b = line.points[i] - centroid, way = b - a;
-      const bool is_beside = dot(a, way) < 0 && dot(b, way) > 0;
-      least = std::min(least, is_beside ? cross(a, b) * cross(a, b) / dot(way, way) : dot(b, b));
-      a = b;
-    }
+}
+
+double distance_to_outline(const Polygon& polygon, Point p) {
+  double least = Box::kFar;  // squared
+  each_edge(polygon, p, [&](Point a, Point b) {
+    // Unless p is beside the edge, an end is nearest. The end `a` is another edge's `b`.
+    const Point way = b - a;
+    const bool is_beside = dot(a, way) < 0 && dot(b, way) > 0;
+    least = std::min(least, is_beside ? cross(a, b) * cross(a, b) / dot(way, way) : dot(b, b));
+  });
+  return std::sqrt(least);
+}
+
+// Finds the winding, and the largest disc round the centroid that lies within the polygon. Two
+// polygons whose discs meet are linked, and most links are found that way. If the centroid lies
+// outside, as a crescent's does, a corner serves as a disc of radius 0.
+void inscribe_disc(Polygon& polygon) {
+  const Point corner = *polygon.edges[0].before;
+  Point moment;
+  double twice_area = 0;
+  each_edge(polygon, corner, [&](Point a, Point b) {
+    twice_area += cross(a, b);
+    moment = moment + cross(a, b) * (a + b);
+  });
+  polygon.winding *= static_cast<int>(twice_area > 0) - static_cast<int>(twice_area < 0);
+  const Point centroid = corner + (1 / (3 * twice_area)) * moment;
+  const bool is_within = polygon.box.meets({centroid, centroid}) && polygon.contains(centroid);
+  polygon.centre = is_within ? centroid : corner;
+  polygon.radius = is_within ? distance_to_outline(polygon, centroid) : 0;
+}
+
+// The polyline whose first edge ends at the point `first`, in the loop from `begin` up to `end`.
+Polyline polyline_from(const Polygons& batch, std::int64_t first, std::int64_t begin,
+                       std::int64_t end) {
+  const Point* const points = batch.outlines.points.data();
+  Polyline line{};
+  line.before = points + (first == begin ? end : first) - 1;
+  line.points = points + first;
+  line.bulges = batch.bulges.empty() ? nullptr : &batch.bulges[first];
+  Point from = *line.before, last_way;
+  line.box.include(from);
+  for (std::int64_t at = first; at < end; ++at, ++line.count) {
+    const Point way = points[at] - from;
+    const bool is_full = line.count >= (line.bulge > 0 ? kMostBulgingEdges : kMostStraightEdges);
+    if (is_full || kSharpCorner * std::abs(cross(last_way, way)) > dot(last_way, way)) break;
+    line.box.include(points[at]);
+    if (line.bulges != nullptr) line.bulge = std::max(line.bulge, batch.bulges[at]);
+    last_way = way;
+    from = points[at];
   }
-  polygon.centre = centroid, polygon.radius = std::sqrt(least);
+  line.box = box_round(line.box.low, line.box.high, kPolygonsMeet / 2 + line.bulge);
+  return line;
 }
 
 }  // namespace
@@ -116,7 +157,7 @@ bool Polygon::contains(Point p) const {
     Point a = *line.before - p;
     for (std::size_t i = 0; i < line.count; ++i) {
       const Point b = line.points[i] - p;
-      if ((a.x > 0) != (b.x > 0) && (cross(a, b) > 0) == (a.x > 0)) inside = !inside;
+      if (crosses_ray(a, b)) inside = !inside;
       a = b;
     }
   }
@@ -146,7 +187,7 @@ PreparedPolygons::PreparedPolygons(const Polygons& batch) {
   if (!batch.bulges.empty() && batch.bulges.size() != outlines.points.size()) {
     throw std::invalid_argument("give a bulge for each point, or none");
   }
-  std::vector<std::size_t> first;
+  std::vector<std::size_t> first;  // where each polygon's polylines begin
   edges_.reserve(outlines.points.size() / 2);
   polygons_.reserve(batch.camera.size());
   for (std::size_t loop = 0; loop < outlines.owner.size(); ++loop) {
@@ -159,30 +200,17 @@ PreparedPolygons::PreparedPolygons(const Polygons& batch) {
       polygons_.push_back({{}, {}, {}, 0, 0, batch.camera[owner], 1});
       first.push_back(edges_.size());
     } else {
-      polygons_.back().hand = 0;
+      polygons_.back().winding = 0;  // it has several loops
     }
-    const Point* const points = outlines.points.data();
-    for (std::int64_t at = begin; at < end;) {
-      Polyline line{{},          points + (at == begin ? end : at) - 1,
-                    points + at, batch.bulges.empty() ? nullptr : &batch.bulges[at],
-                    0,           0};
-      Point from = *line.before, last;
-      line.box.include(from);
-      // A corner of over 25 degrees begins a new row, which keeps boxes and chords tight.
-      for (; at < end && line.count < (line.bulge > 0 ? kBulgesInARow : kEdgesInARow);
-           ++at, ++line.count) {
-        const Point way = points[at] - from;
-        if (2.1 * std::abs(cross(last, way)) > dot(last, way)) break;
-        line.box.include(points[at]);
-        last = way, from = points[at];
-        if (line.bulges != nullptr) line.bulge = std::max(line.bulge, batch.bulges[at]);
-      }
-      line.box = box_round(line.box.low, line.box.high, kPolygonsMeet / 2 + line.bulge);
-      polygons_.back().bulge = std::max<double>(polygons_.back().bulge, line.bulge);
-      polygons_.back().box.include(line.box.low), polygons_.back().box.include(line.box.high);
-      edges_.push_back(line);
+    Polygon& polygon = polygons_.back();
+    for (std::int64_t at = begin; at < end; at += edges_.back().count) {
+      const Polyline& line = edges_.emplace_back(polyline_from(batch, at, begin, end));
+      polygon.bulge = std::max<double>(polygon.bulge, line.bulge);
+      polygon.box.include(line.box.low);
+      polygon.box.include(line.box.high);
     }
   }
+  // The views can be made only now that `edges_` has stopped growing.
   first.push_back(edges_.size());
   for (std::size_t i = 0; i < polygons_.size(); ++i) {
     polygons_[i].edges = {edges_.data() + first[i], first[i + 1] - first[i]};

@@ -1,4 +1,8 @@
 // A polygon made ready for tests against others.
+//
+// Terms. An edge may be the chord of an arc that stands out from the polygon; its *bulge* is how
+// far the arc's middle lies from it. A loop is split into *polylines* of a few edges that run much
+// the same way. Each has a tight box, so most pairs of edges are never compared.
 #pragma once
 
 #include <vector>
@@ -8,7 +12,7 @@
 
 namespace camfence {
 
-// A few edges of a loop in a row: from `before` through `count` points.
+// Consecutive edges of a loop: from the point `before`, through `count` further points.
 struct Polyline {
   Box box;  // grown by `bulge`, and by half of kPolygonsMeet
   const Point* before;
@@ -26,11 +30,12 @@ struct Polygon {
   double radius;  // of a disc round the centre that lies within it; it may be 0
   double bulge;   // the largest
   Index camera;
-  int hand;  // 1 for one loop that runs anticlockwise, -1 for clockwise, and otherwise 0
+  int winding;  // 1 for a single anticlockwise loop, -1 for a clockwise one, and otherwise 0
 
   bool contains(Point p) const;
   bool meets(const Polygon& other) const;
-  // From where to where along a segment, in metres, each edge that comes near it lies.
+  // Calls visit(begin, end) for each edge that meets a segment, with the stretch of the segment
+  // that the edge lies beside, in metres from `from`.
   template <class Visit>
   void contacts(Point from, Point to, Visit&& visit) const;
 };

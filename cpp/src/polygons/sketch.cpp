@@ -26,7 +26,7 @@ Sketch::Sketch(const Polygon& polygon)
       place(spare++, *line.before + 0.5 * side);
     }
   }
-  if (count > kLanes || count < 3 || polygon.hand == 0) return;
+  if (count > kLanes || count < 3 || polygon.winding == 0) return;
 
   const double margin = kPolygonRounding * norm(polygon.box.high - polygon.box.low);
   std::array<double, kLanes> least{};
@@ -36,7 +36,7 @@ Sketch::Sketch(const Polygon& polygon)
     const Point from = *line.before, chord = line.points[line.count - 1] - from;
     const double length = norm(chord);
     if (length == 0) return;
-    const Point way = (1 / length) * chord, normal = polygon.hand * Point{way.y, -way.x};
+    const Point way = (1 / length) * chord, normal = polygon.winding * Point{way.y, -way.x};
     double low = 0, high = 0, past = 0;
     for (const Point p : Span<Point>(line.points, line.count - 1)) {
       const double aside = dot(p - from, normal), along = dot(p - from, way);

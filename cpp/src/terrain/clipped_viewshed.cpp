@@ -4,6 +4,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "disjoint_sets.hpp"
 #include "tolerances.hpp"
 
 namespace camfence {
@@ -134,7 +135,7 @@ void ClippedViewshed::find_runs(bool clipped) {
         } else if (joins(first, row, 2)) {
           runs_.back().last = column;
         } else {
-          runs_.push_back({row, first, column, static_cast<Index>(runs_.size())});
+          runs_.push_back({row, first, column, kNone});
         }
       }
       if ((here & (kOnBoundary | kCut[0])) != 0) known = false;
@@ -142,12 +143,10 @@ void ClippedViewshed::find_runs(bool clipped) {
   }
 }
 
-// Union-find, in which a run's `piece` is at first an earlier run of its piece, or itself.
+// Gives each run its piece. Pieces are numbered in the order of their first runs.
 void ClippedViewshed::join_runs() {
-  const auto root = [&](Index run) {
-    while (runs_[run].piece != run) run = runs_[run].piece = runs_[runs_[run].piece].piece;
-    return run;
-  };
+  DisjointSets pieces;
+  pieces.reset(runs_.size());
   const auto count = static_cast<Index>(runs_.size());
   for (Index upper = 0, lower = 0; upper < count; ++upper) {
     const Run run = runs_[upper];
@@ -159,15 +158,15 @@ void ClippedViewshed::join_runs() {
       const int last = std::min(run.last, runs_[other].last);
       for (int column = std::max(run.first, runs_[other].first); column <= last; ++column) {
         if (!joins(column, run.row, 3)) continue;
-        const Index a = root(upper), b = root(other);
-        runs_[std::max(a, b)].piece = std::min(a, b);
+        const Index a = pieces.root(upper), b = pieces.root(other);
+        pieces.join(std::max(a, b), std::min(a, b));
         break;
       }
     }
   }
   for (Index run = 0; run < count; ++run) {
-    const Index parent = runs_[run].piece;
-    runs_[run].piece = parent == run ? piece_count_++ : runs_[parent].piece;
+    const Index first = pieces.root(run);
+    runs_[run].piece = first == run ? piece_count_++ : runs_[first].piece;
   }
 }
 

@@ -124,7 +124,7 @@ Neighbours link(const std::vector<Piece>& pieces, std::size_t max_links, const C
   std::vector<Box> boxes;
   boxes.reserve(pieces.size());
   for (const Piece& piece : pieces) boxes.push_back(piece.box);
-  const BoxTree tree(std::move(boxes), control);
+  const BoxTree tree(boxes, control);
   Neighbours later(pieces.size());
   std::atomic<std::size_t> links{0};
   each_piece(pieces.size(), control, [&](Index a) {

@@ -23,7 +23,7 @@ class SceneSolids {
     std::vector<Box> boxes;
     boxes.reserve(polygons().size());
     for (const Polygon& polygon : polygons()) boxes.push_back(polygon.box);
-    tree_ = BoxTree(std::move(boxes), control);
+    tree_ = BoxTree(boxes, control);
   }
   SceneSolids(const SceneSolids&) = delete;
   SceneSolids& operator=(const SceneSolids&) = delete;

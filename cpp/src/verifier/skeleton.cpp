@@ -6,7 +6,7 @@ namespace {
 // About 600 MiB while a skeleton is built.
 constexpr std::size_t kMostCuts = 14'000'000;
 
-// A wedge, or one curve that covers nothing.
+// The curves from `first` up to `last`: a wedge's outline, or one curve that covers nothing.
 struct Item {
   Bounds box;
   Index first = 0, last = 0;
@@ -15,7 +15,7 @@ struct Item {
 };
 
 // Calls visit(i, j) once for each pair i < j of items whose boxes meet and where j >= `fresh`,
-// until it returns false.
+// until it returns false. Items go into the cells of a grid, which has about one cell for each.
 template <class Visit>
 bool each_pair(const std::vector<Item>& items, Index fresh, const Control& control, Visit&& visit) {
   Bounds all;
@@ -49,6 +49,7 @@ bool each_pair(const std::vector<Item>& items, Index fresh, const Control& contr
       for (std::size_t i = 0; i < j; ++i) {
         const Bounds &a = items[cell[i]].box, &b = items[cell[j]].box;
         if (!a.meets(b)) continue;
+        // Two boxes may share many cells. The one with their overlap's low corner reports them.
         const auto home =
             column(std::max(a.low.x, b.low.x)) * rows + row(std::max(a.low.y, b.low.y));
         if (home == at && !visit(cell[i], cell[j])) return false;
@@ -58,66 +59,88 @@ bool each_pair(const std::vector<Item>& items, Index fresh, const Control& contr
   return true;
 }
 
-// Cuts come in pairs, 2i and 2i + 1: a curve's two ends, or the two sides of a crossing.
-class Weaver {
+// Builds a skeleton in four steps: lay out the curves, cross them, tie the islands together, and
+// put the cuts in order along each curve.
+//
+// Until that last step, a cut is known by its *id*. Ids come in pairs, 2i and 2i + 1: a curve's two
+// ends, or the same crossing on each of its two curves.
+class SkeletonBuilder {
  public:
-  Weaver(const Scene& scene, Skeleton& made) : scene_(scene), made_(made) {}
+  SkeletonBuilder(const Scene& scene, Skeleton& made) : scene_(scene), made_(made) {}
 
-  bool weave(const std::vector<Index>& cameras, const Control& control) {
-    for (const Edges* edges : {&scene_.site, &scene_.solids}) {
-      for (const Curve& curve : edges->curves) add_bare(curve);
-    }
-    ground_ = count();
-    std::vector<std::vector<Wedge>> footprints(cameras.size());
-    for (std::size_t i = 0; i < cameras.size(); ++i) {
-      if (i % 256 == 0) control.poll();
-      made_.first_curve.push_back(count());
-      footprints[i] = scene_.footprint(cameras[i]);
-      for (const Wedge& wedge : footprints[i]) add_wedge_item(wedge, static_cast<Index>(i));
-    }
-    made_.first_curve.push_back(count());
-    made_.covered.resize(cameras.size());
-    const auto visit = [&](Index i, Index j) {
-      cross_items(items_[i], items_[j]);
-      return cuts_.size() < kMostCuts;
-    };
-    if (!each_pair(items_, 0, control, visit)) return false;
-    const auto fresh = static_cast<Index>(items_.size());
-    if (add_ties() && !each_pair(items_, fresh, control, visit)) return false;
+  // False if the curves are too crowded, or rounding has left an island untied.
+  bool build(const std::vector<Index>& cameras, const Control& control) {
+    lay_out_curves(cameras, control);
+    if (!cross_items_from(0, control)) return false;
+    const auto first_tie = static_cast<Index>(items_.size());
+    if (add_ties() && !cross_items_from(first_tie, control)) return false;
     for (Index i = 0; i < count(); ++i) {
-      if (joined_.find(i) != 0) return false;
+      if (islands_.find(i) != 0) return false;
     }
-    sort_cuts(control);
+    const std::vector<Cut> sorted = sort_cuts();
+    link_cuts(sorted);
+    Sets vertices(sorted.size());
+    for (Index i = 0; i < count(); ++i) {
+      if (i % 4096 == 0) control.poll();
+      close_strands(i, sorted, vertices);
+    }
     return true;
   }
 
  private:
   struct Cut {
-    double t = 0;
+    double t = 0;  // the curve's parameter there
     Index curve = 0, id = 0;
   };
 
+  void lay_out_curves(const std::vector<Index>& cameras, const Control& control) {
+    for (const Edges* edges : {&scene_.site, &scene_.solids}) {
+      for (const Curve& curve : edges->curves) add_bare(curve);
+    }
+    ground_ = count();
+    footprints_.resize(cameras.size());
+    for (std::size_t i = 0; i < cameras.size(); ++i) {
+      if (i % 256 == 0) control.poll();
+      made_.first_curve.push_back(count());
+      footprints_[i] = scene_.footprint(cameras[i]);
+      for (const Wedge& wedge : footprints_[i]) add_wedge_item(wedge, static_cast<Index>(i));
+    }
+    made_.first_curve.push_back(count());
+    made_.covered.resize(cameras.size());
+  }
+
+  // Crosses the items from `fresh` on with all others. False if that makes too many cuts.
+  bool cross_items_from(Index fresh, const Control& control) {
+    return each_pair(items_, fresh, control, [&](Index i, Index j) {
+      cross_items(items_[i], items_[j]);
+      return cuts_.size() < kMostCuts;
+    });
+  }
+
   Index count() const { return static_cast<Index>(made_.curves.size()); }
 
+  // Adds a cut at s on curve a and its partner at t on curve b. Returns the first one's id.
   Index add_pair(Index a, double s, Index b, double t) {
     const auto id = static_cast<Index>(cuts_.size());
     cuts_.push_back({s, a, id});
     cuts_.push_back({t, b, id + 1});
-    joined_.join(a, b);
+    islands_.join(a, b);
     return id;
   }
 
   void add_curve(const Curve& curve) {
-    const Index i = joined_.add();
+    const Index i = islands_.add();
     made_.curves.push_back(curve);
     ends_.push_back(add_pair(i, curve.from, i, curve.to));
   }
 
+  // Adds a curve that belongs to no footprint.
   void add_bare(const Curve& curve) {
     items_.push_back({curve.box, count(), count() + 1});
     add_curve(curve);
   }
 
+  // Curves that meet end to end do not cross, but they share a vertex all the same.
   void join_ends(Index a, Index b) {
     shared_ends(made_.curves[a], made_.curves[b],
                 [&](double s, double t) { add_pair(a, s, b, t); });
@@ -146,7 +169,8 @@ class Weaver {
     cover(b, a, first + 1);
   }
 
-  // Finds what `over` covers of `under`, which it crosses at every other cut from `first`.
+  // Records the parts of `under` that `over` covers. The cuts that `over` makes on it are `first`,
+  // `first + 2` and so on. Between two of those, a curve is covered throughout or not at all.
   void cover(const Item& under, const Item& over, std::size_t first) {
     if (over.wedge == nullptr) return;
     for (Index i = under.first; i < under.last; ++i) {
@@ -169,21 +193,24 @@ class Weaver {
     }
   }
 
-  // Draws few lines along y that between them cross every island, and one that crosses them all.
+  // Draws a few lines along y that between them cross every island, and one along x that joins
+  // those. Returns false if there is only one island, which needs no ties.
   bool add_ties() {
     std::vector<Bounds> spans(count());
     Bounds all;
     for (Index i = 0; i < count(); ++i) {
       const Curve& curve = made_.curves[i];
       all.add(curve.box);
-      for (const double t : {curve.from, curve.to}) spans[joined_.find(i)].add(curve.at(t));
+      for (const double t : {curve.from, curve.to}) spans[islands_.find(i)].add(curve.at(t));
     }
     std::vector<std::pair<double, double>> islands;
     for (const Bounds& span : spans) {
+      // A tie keeps off an island's tips, where it might only graze it.
       const double inset = 0.07 * (span.high.x - span.low.x);
       if (inset >= 0) islands.emplace_back(span.high.x - inset, span.low.x + inset);
     }
     if (islands.size() < 2) return false;
+    // From west to east, an island that no line crosses yet gets one as far east as it allows.
     std::sort(islands.begin(), islands.end());
     double last = -kEndless;
     for (const auto& [east, west] : islands) {
@@ -195,23 +222,29 @@ class Weaver {
     return true;
   }
 
-  void sort_cuts(const Control& control) {
+  // The cuts by curve, and in order along it. In the result, `curve` is that of the cut's partner.
+  std::vector<Cut> sort_cuts() {
     std::vector<Index>& first = made_.first_cut;
     first.assign(count() + 1, 0);
     for (const Cut& cut : cuts_) ++first[cut.curve + 1];
     std::partial_sum(first.begin(), first.end(), first.begin());
-    // From here on, a cut's `curve` is the one that crosses there.
     std::vector<Cut> sorted(cuts_.size());
     std::vector<Index> fill = first;
     for (const Cut& cut : cuts_)
       sorted[fill[cut.curve]++] = {cut.t, cuts_[cut.id ^ 1].curve, cut.id};
     cuts_ = std::vector<Cut>();
-    std::vector<Index> place(sorted.size());
     for (Index i = 0; i < count(); ++i) {
       std::sort(sorted.begin() + first[i], sorted.begin() + first[i + 1],
                 [](const Cut& a, const Cut& b) { return a.t < b.t; });
-      for (Index at = first[i]; at < first[i + 1]; ++at) place[sorted[at].id] = at;
     }
+    return sorted;
+  }
+
+  // Replaces ids by places in the sorted order, and links the two cuts of each crossing.
+  void link_cuts(const std::vector<Cut>& sorted) {
+    const std::vector<Index>& first = made_.first_cut;
+    std::vector<Index> place(sorted.size());
+    for (Index at = 0; at < first.back(); ++at) place[sorted[at].id] = at;
     for (auto& runs : made_.covered) {
       for (auto& [from, to] : runs) {
         from = place[from];
@@ -227,14 +260,11 @@ class Weaver {
         made_.next[at] = sorted[at].curve == i ? at : place[sorted[at].id ^ 1];
       }
     }
-    place = std::vector<Index>();
-    Sets vertices(sorted.size());
-    for (Index i = 0; i < count(); ++i) {
-      if (i % 4096 == 0) control.poll();
-      close_strands(i, sorted, vertices);
-    }
   }
 
+  // Marks the strands of curve i that nobody can walk. One that is too short to tell is closed, and
+  // its two cuts become one vertex. Any other can leave the site or enter a solid only where a
+  // curve of those crosses it, so one point is tested between two such crossings.
   void close_strands(Index i, const std::vector<Cut>& sorted, Sets& vertices) {
     const Index last = made_.first_cut[i + 1] - 1;
     made_.closed[last] = 1;
@@ -252,7 +282,8 @@ class Weaver {
     }
   }
 
-  // Swapping links joins two cycles, but would split one, so `vertices` tells which they are.
+  // Makes one vertex of two. The cuts at a vertex form a cycle of `next` links. Swapping two links
+  // joins two cycles, but would split a single one, so `vertices` tracks which cuts share a cycle.
   void merge(Index a, Index b, const std::vector<Cut>& sorted, Sets& vertices) {
     const auto vertex = [&](Index at) {
       const Index id = sorted[at].id, partner = sorted[at].curve;
@@ -265,11 +296,12 @@ class Weaver {
 
   const Scene& scene_;
   Skeleton& made_;
+  std::vector<std::vector<Wedge>> footprints_;  // the items point into these
   std::vector<Item> items_;
   std::vector<Cut> cuts_, along_;
   // For each curve, the cut at its first end.
   std::vector<Index> ends_;
-  Sets joined_{0};
+  Sets islands_{0};
   // How many curves the site and the solids have.
   Index ground_ = 0;
 };
@@ -277,7 +309,7 @@ class Weaver {
 }  // namespace
 
 Skeleton::Skeleton(const Scene& scene, const std::vector<Index>& cameras, const Control& control) {
-  is_whole = Weaver(scene, *this).weave(cameras, control);
+  is_whole = SkeletonBuilder(scene, *this).build(cameras, control);
 }
 
 }  // namespace camfence::verifier

@@ -1,9 +1,12 @@
 // The edges of the arrangement of a site, its solids and some footprints.
 //
-// Curves are cut wherever they cross, into strands. A strand is covered by a camera if it runs
-// within the footprint, and not merely along its outline. Lines across the site tie all the curves
-// together, so the boundary of every face is connected. An intruder who can reach a face can then
-// reach its strands along strands that are not covered, and no face need ever be built.
+// Terms. A *cut* is a place on a curve where it ends or another crosses it. A *strand* runs along a
+// curve from one cut to the next. A camera *covers* a strand that runs within its footprint, and
+// not merely along its outline. An *island* is a set of curves that cross each other, and no other.
+//
+// *Ties* are extra lines across the site that join all the islands, so the boundary of every face
+// is connected. An intruder who can reach a face can then reach its strands along strands that are
+// not covered, and no face need ever be built.
 //
 // Rounding errs towards the intruder: cuts that nearly coincide are one vertex, and a strand in
 // doubt is not covered.

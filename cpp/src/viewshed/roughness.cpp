@@ -4,11 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "tolerances.hpp"
+
 namespace camfence {
 namespace {
 
 constexpr double kMostEntries = 4e6;
-constexpr double kPastFloatRounding = 1 + 1e-6;
 
 // Squares are numbered by their north-west centre, so the outer half cells are in square -1.
 int square_at(double place) { return static_cast<int>(std::max(place, -1.0) + 1) - 1; }

@@ -36,7 +36,7 @@ void Contour::trace(const Region& region, const CameraFrame& frame, double toler
     if (next_[first] == kNone) continue;
     follow(region, first, tolerance);
     if (loop_.size() < 3) continue;
-    if (std::exchange(piece, parent_[first / 2]) != parent_[first / 2]) {
+    if (const Index root = pieces_.root(first / 2); std::exchange(piece, root) != root) {
       polygons.camera.push_back(camera);
     }
     for (const Point p : loop_) outlines.points.push_back(frame.centre + frame.offset(p));
@@ -46,7 +46,7 @@ void Contour::trace(const Region& region, const CameraFrame& frame, double toler
   }
 }
 
-// Leaves each bound's successor, each cell's piece as its parent, and the bounds in order of piece.
+// Leaves each bound's successor, the cells joined into pieces, and the bounds in order of piece.
 void Contour::join(const Region& region) {
   arrivals_.clear(), departures_.clear();
   Index bound = 0;
@@ -62,22 +62,16 @@ void Contour::join(const Region& region) {
       return std::tie(a.turn, b.nearness, a.bound) < std::tie(b.turn, a.nearness, b.bound);
     });
   }
-  next_.resize(bound), order_.resize(bound), parent_.resize(bound / 2);
-  std::iota(parent_.begin(), parent_.end(), 0);
+  next_.resize(bound), order_.resize(bound);
+  pieces_.reset(bound / 2);
   for (Index i = 0; i < bound; ++i) {
     next_[arrivals_[i].bound] = departures_[i].bound;
-    parent_[root(arrivals_[i].bound / 2)] = root(departures_[i].bound / 2);
+    pieces_.join(arrivals_[i].bound / 2, departures_[i].bound / 2);
   }
-  for (Index cell = 0; cell < bound / 2; ++cell) parent_[cell] = root(cell);
   std::iota(order_.begin(), order_.end(), 0);
   std::sort(order_.begin(), order_.end(), [&](Index a, Index b) {
-    return std::tie(parent_[a / 2], a) < std::tie(parent_[b / 2], b);
+    return std::pair(pieces_.root(a / 2), a) < std::pair(pieces_.root(b / 2), b);
   });
-}
-
-Index Contour::root(Index cell) {
-  while (parent_[cell] != cell) cell = parent_[cell] = parent_[parent_[cell]];
-  return cell;
 }
 
 void Contour::follow(const Region& region, Index first, double tolerance) {

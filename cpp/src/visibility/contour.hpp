@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "camfence/polygons.hpp"
+#include "disjoint_sets.hpp"
 #include "region.hpp"
 
 namespace camfence {
@@ -39,13 +40,13 @@ class Contour {
   };
 
   void join(const Region& region);
-  Index root(Index cell);
   void follow(const Region& region, Index first, double tolerance);
   void add_arc(const Region& region, const Region::Cell& cell, bool near, double tolerance);
   void add(Point p, double curvature = 0);
 
   std::vector<End> arrivals_, departures_;
-  std::vector<Index> next_, parent_, order_;
+  std::vector<Index> next_, order_;
+  DisjointSets pieces_;  // of the cells
   std::vector<Point> loop_;
   std::vector<float> bulges_;
 };

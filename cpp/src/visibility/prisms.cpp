@@ -67,7 +67,7 @@ Prisms::Prisms(const Obstacles& obstacles, const Control& control) {
   for (std::size_t i = 0; i < boxes.size(); ++i) {
     for (const Point p : at(i).corners) boxes[i].include(p);
   }
-  tree_ = BoxTree(std::move(boxes), control);
+  tree_ = BoxTree(boxes, control);
 }
 
 void Prisms::add(Span<Point> corners, double height) {

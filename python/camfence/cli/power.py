@@ -6,6 +6,7 @@ import argparse
 import math
 
 from camfence._messages import quoted
+from camfence._tolerances import SAVED_WITHIN
 from camfence.cli.model import duration
 from camfence.cli.text import number
 from camfence.model.power import FREE, Power
@@ -27,7 +28,7 @@ def power_from(args: argparse.Namespace, time_unit: str | None, planned: Power =
         if handover == math.inf:
             raise ValueError(f"--handover {args.handover} is endless; give a time, as in 90s")
     for name, given, own in zip(Power._fields, (standby, handover), planned, strict=True):
-        if given < own * (1 - 1e-9):
+        if given < own * (1 - SAVED_WITHIN):
             raise ValueError(
                 f"the schedule was planned with a {name} of {own:.12g}, and --{name} gives only "
                 f"{given:.12g}; leave it out, or give more"

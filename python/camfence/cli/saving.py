@@ -14,6 +14,7 @@ import numpy as np
 
 from camfence._files import atomic_path
 from camfence._messages import column_option, deliver
+from camfence._tolerances import SAVED_WITHIN
 from camfence.cli import inputs
 from camfence.cli.muting import muted
 from camfence.cli.progress import Display
@@ -49,7 +50,9 @@ class CameraOutput:
             if len(found.cameras) != len(cameras):
                 raise ValueError(f"some cameras would be left out: {'; '.join(found.notes)}")
             for name in RULES:
-                apart = ~np.isclose(getattr(found.cameras, name), getattr(cameras, name), 1e-9, 0)
+                apart = ~np.isclose(
+                    getattr(found.cameras, name), getattr(cameras, name), SAVED_WITHIN, 0
+                )
                 if name == "heading":
                     apart = (cameras.fov < 360) & (self.layout.columns.get(name) == "")
                 elif name in ("x", "y"):

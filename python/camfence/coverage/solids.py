@@ -8,10 +8,9 @@ are linked, and have its ends. The methods then need to know nothing of solids.
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from camfence._arrays import Indices, Ints, ragged
+from camfence._graphs import components
 from camfence.footprints.base import MAX_LINKS, Overlaps
 
 
@@ -22,7 +21,7 @@ def contracted(overlaps: Overlaps, solid_owner: int, *, ring: bool) -> tuple[Ove
     solid = owner == solid_owner
     seams = twins[solid[twins[:, 0]]]
     if ring:  # two copies of the solids, which swap at the seam: an odd cycle joins the two
-        cover = _components(
+        cover = components(
             2 * count, np.vstack([seams + swap for swap in count * np.eye(2, dtype=int)])
         )
         closed = bool((cover[:count] == cover[count:]).any())
@@ -32,7 +31,7 @@ def contracted(overlaps: Overlaps, solid_owner: int, *, ring: bool) -> tuple[Ove
     # The seam may cut a solid in parts. Whoever touches one of them gets a copy of each.
     touches = solid[links].any(axis=1)
     contacts = np.where(solid[links[touches, :1]], links[touches, ::-1], links[touches])
-    whole = _components(count, seams)
+    whole = components(count, seams)
     solids, cameras = np.divmod(
         np.unique(_key(whole[contacts[:, 1]], owner[contacts[:, 0]])), _BASE
     )
@@ -47,7 +46,7 @@ def contracted(overlaps: Overlaps, solid_owner: int, *, ring: bool) -> tuple[Ove
         return np.concatenate([pieces[~solid[pieces]], count + _matches(pieces, part)[1]])
 
     joins = np.column_stack([contacts[:, 0], copy_of(contacts[:, 1], owner[contacts[:, 0]])])
-    label = _components(count + len(copies), joins)
+    label = components(count + len(copies), joins)
     kept = np.flatnonzero(np.append(~solid, np.ones(len(copies), dtype=bool)))
     node = np.full(len(label), -1, dtype=np.int32)
     _, first, node[kept] = np.unique(label[kept], return_index=True, return_inverse=True)
@@ -90,8 +89,3 @@ def _matches(wanted: Ints, values: Ints) -> tuple[Ints, Ints]:
     first, past = (np.searchsorted(values[order], wanted, side) for side in ("left", "right"))
     at, nth = ragged(past - first)
     return at, order[first[at] + nth]
-
-
-def _components(count: int, pairs: Ints) -> Ints:
-    joined = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
-    return connected_components(joined.tocsr(), directed=False)[1]

@@ -11,6 +11,7 @@ import numpy as np
 
 from camfence._arrays import Floats, positive
 from camfence._messages import deliver, option
+from camfence._tolerances import SAME_POINT
 from camfence.io.formats import has_layer, read_any
 from camfence.io.geo import crs as frames
 from camfence.io.geo.features import Layer, table_notes
@@ -118,7 +119,7 @@ def _densified(line: Floats) -> Floats:
 
 def _site(outline: Outline, width: float | None) -> Site:
     lines, frame = outline.lines, outline.crs
-    closed = [len(line) > 3 and np.hypot(*(line[0] - line[-1])) < 1e-6 for line in lines]
+    closed = [len(line) > 3 and np.hypot(*(line[0] - line[-1])) < SAME_POINT for line in lines]
     lines = [line[:-1] if shut else line for line, shut in zip(lines, closed, strict=True)]
     if len(lines) == 1:
         if width is None:

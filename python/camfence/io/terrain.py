@@ -10,6 +10,7 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence._messages import Assumption, deliver, listed, option
+from camfence._tolerances import SAME_POINT
 from camfence.io.geo import crs as frames
 from camfence.io.geo.elevation_units import size_of
 from camfence.io.geo.raster import Raster, check_cells, open_raster
@@ -214,7 +215,7 @@ class _Grid:
         across, down = corners[1] - corners[0], corners[2] - corners[0]
         skew = np.abs([across[1], down[0], *(corners[3] - corners[2] - across)]).max()
         steps = np.hypot(*across) / (right - left), np.hypot(*down) / (bottom - top)
-        if skew < 1e-6 and not frames.is_degrees(self.source):
+        if skew < SAME_POINT and not frames.is_degrees(self.source):
             values = values[:: -1 if down[1] > 0 else 1, :: -1 if across[0] < 0 else 1]
             cell = round(steps[0], 9), round(steps[1], 9)
             return Terrain(values, cell, tuple(corners.min(axis=0)), crs=self.frame)

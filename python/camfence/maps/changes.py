@@ -7,10 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from camfence._arrays import Floats, Ints
+from camfence._tolerances import SAVED_HEADING
 from camfence.model.cameras import Cameras
-
-_SAME_HEADING = 1e-4
-"""Degrees. Saving and reading a heading moves it by less."""
 
 
 class Changes(NamedTuple):
@@ -26,7 +24,7 @@ class Changes(NamedTuple):
         known = dict(zip(before.id.tolist(), before.heading.tolist(), strict=True))
         headings = np.array([known.get(name, np.nan) for name in after.id.tolist()])
         turn = np.abs((after.heading - headings + 180) % 360 - 180)
-        turned = np.flatnonzero((turn > _SAME_HEADING) & (after.fov < 360))
+        turned = np.flatnonzero((turn > SAVED_HEADING) & (after.fov < 360))
         return cls(np.flatnonzero(np.isnan(headings)), turned, headings)
 
     @property

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from camfence._arrays import Floats
-from camfence._tolerances import GATE_CLEARANCE, HALF_SEAM
+from camfence._tolerances import GATE_CLEARANCE, HALF_SEAM, SEAM_TRIM
 from camfence.model.cameras import Cameras
 from camfence.model.sites import Ring, Site, Strip
 
@@ -42,8 +42,10 @@ def seam(ring: Ring, cameras: Cameras) -> Floats:
     ends = shapely.get_coordinates(lines).reshape(-1, 2, 2)
     # Trimmed at the exit, a good seam misses the exit altogether. The shortest line always does.
     trimmed = ends.copy()
-    trimmed[:, 1] += 1e-3 * (ends[:, 0] - ends[:, 1])
-    clear = shapely.distance(shapely.linestrings(trimmed), exit) > 1e-4 * shapely.length(lines)
+    trimmed[:, 1] += SEAM_TRIM * (ends[:, 0] - ends[:, 1])
+    clear = shapely.distance(shapely.linestrings(trimmed), exit) > SEAM_TRIM / 10 * shapely.length(
+        lines
+    )
     sample = slice(None, None, 1 + len(cameras) // 20_000)
     x, y, reach = cameras.x[sample], cameras.y[sample], cameras.range[sample]
     crowd = [

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from camfence._arrays import Floats
-from camfence._core import Ledger
 from camfence._host import Progress
 from camfence._tolerances import OPTIMAL_WITHIN
 from camfence.coverage.network import Network
@@ -81,7 +80,7 @@ class Approximation:
 
     def lifetimes(self, lifetimes: Floats) -> Floats:
         """The time that each battery leaves for shifts."""
-        return Ledger(np.ascontiguousarray(lifetimes), *self.power).budgets(self.wait)
+        return self.power.ledger(lifetimes).budgets(self.wait)
 
     def network(self, network: Network) -> Network:
         return network.replace(lifetime=self.lifetimes(network.cameras.lifetime))

@@ -19,6 +19,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from camfence import _core
 from camfence._arrays import Floats, Ints, Mask
+from camfence._graphs import arcs
 from camfence._tolerances import TIME_ROUNDING
 from camfence.planning.linked import Linked
 
@@ -124,7 +125,7 @@ class Flow:
         weights = np.full(len(tails), _STEP)
         weights[: len(usable)] += costs[usable]
         if not linked.is_ring:
-            graph = csr_array((weights, (tails, heads)), shape=(count, count))
+            graph = arcs(count, tails, heads, weights)
             return _path(graph, 2 * linked.start, 2 * linked.end + 1)
 
         # A camera pays once for both halves, unless they are one piece that goes all the way round.
@@ -137,7 +138,7 @@ class Flow:
         tails = np.concatenate([tails, tails[again] + count, leave, enter[back] + count])
         heads = np.concatenate([heads, heads[again] + count, enter + count, leave[back]])
         weights = np.concatenate([weights, weights[again], np.full(len(back) + back.sum(), _STEP)])
-        graph = csr_array((weights, (tails, heads)), shape=(2 * count, 2 * count))
+        graph = arcs(2 * count, tails, heads, weights)
         found = _cycle(graph, np.unique(enter), count, tries)
         if found is None:
             return None

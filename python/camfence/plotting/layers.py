@@ -16,6 +16,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import Affine2D
 
 from camfence._arrays import Floats, Ints, Shapes
+from camfence._tolerances import NOT_ZERO
 from camfence.maps.view import MOST_FOOTPRINTS, View, hillshade
 from camfence.plotting import obstacles, style
 from camfence.verification.breach import Breach
@@ -61,7 +62,7 @@ def side_names(ax: Axes, view: View) -> None:
         )
         before, middle, after = shapely.get_coordinates(stops)
         along = (after - before) / np.hypot(*(after - before))
-        along *= -1 if along[0] < -1e-9 else 1
+        along *= -1 if along[0] < -NOT_ZERO else 1
         out = np.array([-along[1], along[0]])
         out *= -1 if shapely.contains_xy(view.site, *(middle + 0.005 * out)) else 1
         ax.annotate(
@@ -86,7 +87,7 @@ def cameras(ax: Axes, view: View, *, footprints: bool = True) -> None:
         shapes = view.shapes(view.cameras)
         # However deep the footprints lie, together they stay pale.
         ground = view.site.intersection(shapely.box(*view.window)).area
-        depth = max(shapely.area(shapes).sum() / max(ground, 1e-9), 1)
+        depth = max(shapely.area(shapes).sum() / max(ground, NOT_ZERO), 1)
         tint = style.ON_TERRAIN if view.network.terrain is not None else style.FOOTPRINT
         style.fill(ax, shapes, as_one=True, facecolor=to_rgba(tint, 0.22), edgecolor="none")
         face, edge = to_rgba(tint, 0.1 / depth * (depth < 8)), to_rgba(tint, 0.8 / depth**0.6)

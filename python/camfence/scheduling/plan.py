@@ -248,7 +248,7 @@ class Schedule(Frozen):
 
     def _ledger(self, lifetimes: Floats, time: float) -> Ledger:
         """The batteries at `time`, with all that had been learnt about them by then."""
-        ledger = Ledger(np.ascontiguousarray(lifetimes), *self._power)
+        ledger = self._power.ledger(lifetimes)
         # The ledger copies the shifts that it is given, so it gets none that cannot matter.
         shifts = self._shifts.first(self._begun(time + self.handover) + 1)
         for news in self.resumptions:

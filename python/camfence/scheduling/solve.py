@@ -64,7 +64,7 @@ def schedule(
 
     piece_graph, lifetimes = problem_of(network)
     if piece_graph.is_closed or method == "optimal":
-        ledger = Ledger(lifetimes, *power)
+        ledger = power.ledger(lifetimes)
         shifts, limit, cut, _ = longest(network, ledger, Shifts.none(k), breach_free, progress)
     else:
         limit, cut = bound(piece_graph, lifetimes, k)

@@ -17,6 +17,7 @@ import shapely
 from camfence._arrays import Floats, Ints, Mask, Shapes, frozen
 from camfence._host import Progress
 from camfence._stored import Stored
+from camfence._tolerances import HIDING_PLACE
 from camfence.verification.footprints import OUTWARDS, Footprints, areas
 from camfence.verification.proofs import Proofs
 from camfence.verification.tiling import FreeSpace, Tiling
@@ -250,7 +251,7 @@ def _hideout(before: Shapes, after: Shapes, later: Floats | None) -> Floats:
     if not len(parts):
         return shapely.get_coordinates(shared)[0].copy()  # type: ignore[no-any-return]
     best = parts[np.argmax(shapely.area(parts) / shapely.length(parts))]
-    circle = shapely.maximum_inscribed_circle(best, 0.05 * best.area / best.length + 1e-4)
+    circle = shapely.maximum_inscribed_circle(best, 0.05 * best.area / best.length + HIDING_PLACE)
     spot: Floats = shapely.get_coordinates(circle)[0]
     return spot
 

@@ -11,7 +11,13 @@ from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from camfence._arrays import Floats, Ints, Shapes
-from camfence._tolerances import LEAST_INNER_RADIUS, VERIFIER_DEPTH, VERIFIER_MARGIN, VERIFIER_SAG
+from camfence._tolerances import (
+    LEAST_INNER_RADIUS,
+    NOT_ZERO,
+    VERIFIER_DEPTH,
+    VERIFIER_MARGIN,
+    VERIFIER_SAG,
+)
 from camfence.model.mounting import mounting
 from camfence.model.sites import Strip
 from camfence.verification.geometry import sectors
@@ -77,7 +83,7 @@ class Footprints:
         # An arc beyond the whole site changes nothing, and a long one has many vertices.
         across = np.hypot(np.maximum(x - west, east - x), np.maximum(y - south, north - y))
         far = np.minimum(far, across + 1 + pad)
-        heading, half = np.radians(cameras.heading % 360), np.radians(np.maximum(fov, 1e-9) / 2)
+        heading, half = np.radians(cameras.heading % 360), np.radians(np.maximum(fov, NOT_ZERO) / 2)
         self.table = np.column_stack([x, y, heading, half, near, far])
         """The sectors, with their radii and fov narrowed by the errors."""
         self.positions = self.table[:, :2]

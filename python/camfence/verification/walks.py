@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 from shapely.geometry.base import BaseGeometry
 
 from camfence._arrays import Floats, Ints, Mask, Shapes
-from camfence._tolerances import ON_SIDE
+from camfence._tolerances import NOT_ZERO, ON_SIDE
 from camfence.verification.footprints import Footprints, merged
 from camfence.verification.tiling import FreeSpace, components
 
@@ -76,7 +76,7 @@ def walk(
     choice = np.where(np.arange(len(points)) < len(lines), room, np.inf)
     pairs = _widest(pairs, choice[pairs].min(axis=1), len(points), *ends)
     length = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
-    cost = length / np.sqrt(room[pairs].min(axis=1) + 1e-9)
+    cost = length / np.sqrt(room[pairs].min(axis=1) + NOT_ZERO)
     path = _shortest(pairs, cost, len(points), *ends)
     return _straightened(points[path], room[path], tree, ground)
 
@@ -121,7 +121,9 @@ def _widest(pairs: Ints, width: Floats, count: int, sources: Ints, goals: Ints) 
 
 
 def _shortest(pairs: Ints, cost: Floats, count: int, sources: Ints, goals: Ints) -> Ints:
-    graph = csr_array((cost + 1e-12, tuple(pairs.T.astype(np.int32))), shape=(count, count))
+    graph = csr_array(
+        (cost + NOT_ZERO / 1000, tuple(pairs.T.astype(np.int32))), shape=(count, count)
+    )
     distance, before, _ = dijkstra(
         graph, directed=False, indices=sources, return_predecessors=True, min_only=True
     )

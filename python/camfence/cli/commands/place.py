@@ -11,6 +11,7 @@ import numpy as np
 import camfence
 from camfence._arrays import Shapes
 from camfence._messages import Unused, counted
+from camfence._tolerances import SAME_UNIT
 from camfence.cli import inputs, outputs, wording
 from camfence.cli.model import EXAMPLE, Model, duration, model_from, parse_new
 from camfence.cli.muting import muted
@@ -206,7 +207,10 @@ def _places(layout: Layout, cameras: Cameras) -> list[dict[str, Any]]:
     """The new cameras as the file has them."""
     points, headings = layout.poses(cameras)
     source, unit, first = layout.survey.source, layout.survey.unit, len(layout.cameras)
-    if unit and abs((size := (frames.unit(source) if source else 1) / LENGTHS[unit]) - 1) > 1e-5:
+    if (
+        unit
+        and abs((size := (frames.unit(source) if source else 1) / LENGTHS[unit]) - 1) > SAME_UNIT
+    ):
         points = points * size
     names = ("id", *(("longitude", "latitude") if frames.is_degrees(source) else "xy"), "heading")
     columns = (cameras.id, *points.T, headings)

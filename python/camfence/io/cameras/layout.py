@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from camfence._arrays import Floats
+from camfence._tolerances import SAME_UNIT
 from camfence.io.cameras.frame import Survey, from_frame
 from camfence.io.cameras.plausible import CODES, TALL
 from camfence.io.cameras.writer import check_camera_path
@@ -188,7 +189,7 @@ class Layout:
             size = headers.UNITS[name].get(headers.unit_in(name, header))
             if size and source and name in ("x", "y"):
                 size /= frames.unit(source)
-                size = None if abs(size - 1) < 1e-5 else size  # the CRS's own kind of foot
+                size = None if abs(size - 1) < SAME_UNIT else size  # the CRS's own kind of foot
             table[header] = _numbers(values, size or 1)
         if told and source:
             table[CRS_COLUMN] = [_short(source)] * len(points)

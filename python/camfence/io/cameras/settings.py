@@ -9,6 +9,7 @@ import numpy as np
 
 from camfence._arrays import Floats, Mask
 from camfence._messages import Assumption, Unused, column_option, counted, option, quoted
+from camfence._tolerances import SAME_POINT
 from camfence.io.cameras import account, plausible
 from camfence.io.tables.columns import Columns, parse_value
 from camfence.model.cameras import DEFAULTS, ERRORS, RULES
@@ -25,7 +26,6 @@ _RULES = {name: rule for name, rule in RULES.items() if name not in ("x", "y")} 
 FIELDS = tuple(_RULES)
 _OF_THE_CAMERA = ("fov", "range", "lifetime")
 """A default for these is a guess. Those for the angles are the model's own limits on a face."""
-_NO_RANGE = 1e-6
 
 
 class Settings:
@@ -160,7 +160,7 @@ class Settings:
         # That is along the line of sight, and a range is along the ground.
         drop = values["height"] - self._target.height
         drop = np.fmax(np.abs(drop), np.abs(drop + self._target.face))
-        reach = np.sqrt(np.maximum(reach**2 - drop**2, _NO_RANGE**2))
+        reach = np.sqrt(np.maximum(reach**2 - drop**2, SAME_POINT**2))
         used = ~np.isnan(reach) & ~(values["range"] <= reach)
         values["range"][used] = reach[used]
         self._filled["Filled in"][f"range at {level:g} pixels per metre"] = used

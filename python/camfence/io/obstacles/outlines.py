@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from camfence._arrays import Floats
+from camfence._tolerances import SAME_POINT
 from camfence.io.source import MAX_DEPTH
 
 
@@ -84,7 +85,7 @@ def mended(shape: Any) -> tuple[Any, Any]:
         area = shapely.union_all([shell, *map(_enclosed, part.interiors)])
         area = area.difference(shapely.union_all(hollow))
         # A spike or a collapsed ring encloses nothing, but may be a wall.
-        walls = shapely.node(shapely.LineString(part.exterior)).difference(area.buffer(1e-6))
+        walls = shapely.node(shapely.LineString(part.exterior)).difference(area.buffer(SAME_POINT))
         most += singles(area) + singles(walls)
         sure = shapely.make_valid(shapely.Polygon(part.exterior))
         gaps = shapely.union_all(list(map(_enclosed, part.interiors)))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from camfence._messages import Caution, RiskyAssumption, counted, listed, option, quoted
-from camfence._tolerances import OPTIMAL_WITHIN
+from camfence._tolerances import DIGEST_WITHIN, OPTIMAL_WITHIN, SAVED_WITHIN
 from camfence.coverage.network import OBSTACLES_NEAR, Network
 from camfence.model.cameras import ERRORS
 from camfence.scheduling.plan import Schedule
@@ -80,7 +80,7 @@ def smaller_errors(
         stated, errors = document.get(name, 0), getattr(cameras, name)
         for at in np.unique(plan._shifts.cameras).tolist() if stated else ():
             planned = stated.get(cameras.id[at], 0) if isinstance(stated, dict) else stated
-            if errors[at] < planned * (1 - 1e-9):
+            if errors[at] < planned * (1 - SAVED_WITHIN):
                 yield (
                     f"was planned with a {name} of {planned:g} for camera "
                     f"{quoted(cameras.id[at])}, which has {errors[at]:g} here",
@@ -103,7 +103,7 @@ def other_obstacles(name: str, document: Mapping[str, Any], network: Network) ->
         )
     pairs = zip(found["digest"], stated["digest"], strict=True)
     if any(found[key] != stated[key] for key in ("count", "unknown_height", "solid")) or not all(
-        math.isclose(*pair, rel_tol=1e-7, abs_tol=0.01) for pair in pairs
+        math.isclose(*pair, rel_tol=DIGEST_WITHIN, abs_tol=0.01) for pair in pairs
     ):
         yield RiskyAssumption(
             f"{name} was planned among other obstacles ({stated['count']:,} near the "
@@ -143,7 +143,7 @@ def at_safe_resolution(name: str, network: Network) -> tuple[Network, list[str]]
         return network, []
     site, cameras, terrain = network.site, network.cameras, network.terrain
     usual = default_resolution(terrain, cameras, site)
-    if network.resolution <= usual * (1 + 1e-9):
+    if network.resolution <= usual * (1 + SAVED_WITHIN):
         return network, []
     stated = f"{name} states a resolution of {network.resolution:g} m"
     if not is_coarse(network):

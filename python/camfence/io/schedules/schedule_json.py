@@ -13,6 +13,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from camfence._messages import Caution, RiskyAssumption, quoted
+from camfence._tolerances import SAVED_WITHIN
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.io.schedules import conditions
@@ -188,7 +189,7 @@ class ScheduleFile:
             }:
                 raise self._bad(where, saved, 'an "at", with "failed" and "remaining" or without')
             at = self._number(f"{where}.at", saved["at"])
-            if not earliest <= at <= min(lifetime * (1 + 1e-9), 1e308):
+            if not earliest <= at <= min(lifetime * (1 + SAVED_WITHIN), 1e308):
                 wanted = f"a time from {earliest:.12g} to the schedule's end, {lifetime:.12g}"
                 raise self._bad(f"{where}.at", saved["at"], wanted)
             failed, left = saved.get("failed", []), saved.get("remaining", {})
@@ -253,19 +254,19 @@ class ScheduleFile:
             found["k"] = f"it states k = {document['k']}, but its shifts hold {plan.k} each"
         if "lifetime" in document:
             stated = self._number("lifetime", document["lifetime"])
-            if not math.isclose(stated, plan.lifetime, rel_tol=1e-9):
+            if not math.isclose(stated, plan.lifetime, rel_tol=SAVED_WITHIN):
                 found["lifetime"] = (
                     f"it states lifetime {stated:.12g}, but its shifts last {plan.lifetime:.12g}"
                 )
         if (bound := self._number("upper_bound", document.get("upper_bound"))) < plan.lifetime * (
-            1 - 1e-9
+            1 - SAVED_WITHIN
         ):
             found["upper_bound"] = (
                 f"it states upper_bound {bound:.12g}, but its shifts last {plan.lifetime:.12g}"
             )
         for at, (saved, shift) in enumerate(zip(document["shifts"], plan.shifts, strict=True)):
             start = saved.get("start")
-            if start is not None and not math.isclose(start, shift.start, rel_tol=1e-9):
+            if start is not None and not math.isclose(start, shift.start, rel_tol=SAVED_WITHIN):
                 found["shifts"] = (
                     f"shifts[{at}] starts at {start:.12g}, but those before it end at "
                     f"{shift.start:.12g}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence._messages import column_option, option, quoted
+from camfence._tolerances import SAME_UNIT
 from camfence.io.geo import crs as frames
 from camfence.io.tables import fields, headers
 from camfence.io.tables.columns import Columns, name_of
@@ -175,4 +176,4 @@ def _from_one_column(columns: Columns, crs: str | None, *, on_map: bool) -> Tabl
 def _in_crs_units(metres: Floats, written: str, crs: str) -> Floats:
     size = frames.unit(crs)
     # "ft" over State Plane coordinates means the CRS's own foot, which is metres away at that size.
-    return metres / (LENGTHS[written] if abs(LENGTHS[written] / size - 1) < 1e-5 else size)
+    return metres / (LENGTHS[written] if abs(LENGTHS[written] / size - 1) < SAME_UNIT else size)

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from camfence._arrays import Floats, Ints, Mask
+from camfence._tolerances import SAME_ANGLE
 from camfence.coverage.network import Network
 from camfence.footprints.aims import Aims
 from camfence.footprints.kinds import footprints_of
@@ -20,9 +21,6 @@ Span = tuple[float, float]
 """A stretch's first and last station."""
 
 WHOLE: Span = (-np.inf, np.inf)
-
-_SAME_ANGLE = 1e-9
-"""Degrees. Headings that differ by less differ by rounding."""
 
 
 def turned_by(old: Floats, new: Floats) -> Floats:
@@ -52,8 +50,8 @@ def other_headings(
     by = turned_by(own, headings)
     order = np.argsort(by, axis=1, kind="stable")
     by, headings = np.take_along_axis(by, order, 1), np.take_along_axis(headings, order, 1)
-    wanted = (np.abs(by) <= turn + _SAME_ANGLE) & (np.abs(by) > _SAME_ANGLE)
-    wanted[:, 1:] &= np.diff(by, axis=1) > _SAME_ANGLE
+    wanted = (np.abs(by) <= turn + SAME_ANGLE) & (np.abs(by) > SAME_ANGLE)
+    wanted[:, 1:] &= np.diff(by, axis=1) > SAME_ANGLE
     return np.nonzero(wanted)[0], headings[wanted]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from camfence._arrays import Floats, Ints
 from camfence._host import Progress, threads
+from camfence._tolerances import LEAST_TURN, SAME_ANGLE
 from camfence.coverage.network import Network
 from camfence.model.sites import Ring
 from camfence.planning.aiming.options import turned_by
@@ -110,7 +111,7 @@ class Search:
         exact = (own + offsets) % 360
         tidy = exact.round(2)
         others = np.where(np.abs(offsets + tidy - exact) <= limit, tidy % 360, exact)
-        is_allowed = (np.abs(offsets) <= limit + 1e-12) & (np.abs(offsets) > 1e-2)
+        is_allowed = (np.abs(offsets) <= limit + SAME_ANGLE / 1000) & (np.abs(offsets) > LEAST_TURN)
         others[~is_allowed | self.lineup.is_split[:, None]] = math.nan
         now = start[camera, None]
         headings = np.hstack([own, np.where(now != own, now, math.nan), others])

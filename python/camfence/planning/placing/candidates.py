@@ -22,8 +22,8 @@ import numpy as np
 import shapely
 
 from camfence._arrays import Floats, Ints
-from camfence._tolerances import OPTIMAL_WITHIN
-from camfence.coverage.solids import _components
+from camfence._graphs import components
+from camfence._tolerances import OPTIMAL_WITHIN, WHOLE_COUNT
 from camfence.model.cameras import Cameras
 from camfence.planning.linked import SOLID, Linked
 from camfence.planning.placing.problem import CannotPlaceError, Problem
@@ -72,7 +72,7 @@ def bound_by_candidates(problem: Problem) -> int:
     # share its cost, or they count as one; but at a ring's seam that would skip the way round.
     is_new = linked.aim >= linked.standing
     # Twins are paid for once: a cycle through both has a shorter one that steps straight across.
-    joined = _components(len(is_new), linked.twins)
+    joined = components(len(is_new), linked.twins)
     parts = np.bincount(linked.aim[np.unique(joined, return_index=True)[1]] + 1)
     shares = is_new / parts[linked.aim + 1]
     relaxations = [(linked, shares)]
@@ -88,7 +88,7 @@ def bound_by_candidates(problem: Problem) -> int:
         relaxations.append((merged, np.where(whole, 1, shares)))
     flow = Flow(problem.capacities, problem.goal.demand)
     chains = [flow.cheapest(graph, costs, 0.0, len(graph.twins)) for graph, costs in relaxations]
-    each = max(math.ceil(chain.cost - 1e-3) if chain else 0 for chain in chains)
+    each = max(math.ceil(chain.cost - WHOLE_COUNT) if chain else 0 for chain in chains)
     return math.ceil(each * problem.goal.demand / problem.capacity * (1 - OPTIMAL_WITHIN))
 
 

@@ -11,6 +11,7 @@ import shapely
 
 from camfence._arrays import Mask
 from camfence._host import Progress
+from camfence._tolerances import OPTIMAL_WITHIN
 from camfence.coverage.network import Network
 from camfence.footprints.base import MAX_LINKS
 from camfence.model.cameras import RULES, Cameras
@@ -19,9 +20,9 @@ from camfence.model.sites import Ring
 from camfence.planning.goal import Goal
 from camfence.planning.placing.arguments import Spots, checked_model, checked_spots
 from camfence.planning.placing.bridging.bound import lower_bound
-from camfence.planning.placing.bridging.graph import whole_units
 from camfence.planning.placing.bridging.ground import Pieces, Sector
 from camfence.planning.placing.bridging.proposals import proposals
+from camfence.planning.placing.bridging.transport import whole_units
 from camfence.planning.placing.candidates import bound_by_candidates, place_by_candidates
 from camfence.planning.placing.problem import CannotPlaceError, Problem
 from camfence.planning.placing.result import Placement
@@ -162,7 +163,7 @@ def _shortfall(problem: Problem) -> int:
     """A bound that needs no geometry: what the old cameras cannot carry, new ones must."""
     pieces, demand = problem.network._piece_graph, problem.goal.demand
     carried = pieces.graph.value(problem.capacities[pieces.owner], 1)
-    short = max(demand * (1 - 1e-9) - carried, 0)
+    short = max(demand * (1 - OPTIMAL_WITHIN) - carried, 0)
     return int(min(float(whole_units(short, problem.capacity)), 1e18))
 
 

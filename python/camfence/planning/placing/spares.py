@@ -8,11 +8,11 @@ dozen nodes, and only the rest are put to the scheduler.
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from camfence import _core
 from camfence._arrays import Floats, Mask
+from camfence._graphs import arcs
 from camfence._tolerances import OPTIMAL_WITHIN
 from camfence.coverage.network import Network
 from camfence.coverage.piece_graph import PieceGraph
@@ -49,7 +49,7 @@ def _settle(problem: Problem, pieces: PieceGraph, capacity: Floats, is_open: Mas
     count, links = len(pieces.owner), pieces.edges().reshape(-1, 2)
     if count < 200 or not len(pieces.start) or not len(pieces.end):
         return
-    joined = coo_array((np.ones(len(links)), tuple(links.T)), shape=(count, count)).tocsr()
+    joined = arcs(count, links[:, 0], links[:, 1])
     hops = dijkstra(joined, directed=False, indices=pieces.start, unweighted=True, min_only=True)
     level = np.where(np.isfinite(hops), hops, -1).astype(np.int64)
     is_end = np.isin(np.arange(count), pieces.end) & (level >= 0)

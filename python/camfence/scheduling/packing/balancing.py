@@ -19,6 +19,9 @@ from camfence.scheduling.packing.upper_bound import UpperBound
 _ROUNDS, _SEARCHES = 40, 30
 """The most rounds of balancing, and the searches for a shift in each."""
 
+_STALLED = 5e-4
+"""Balancing stops once five rounds differ by less than this share of the lifetime."""
+
 _WORK = 200_000_000
 """The most searches in all, times k, times the links."""
 
@@ -67,7 +70,7 @@ def balance(instance: Instance, upper: UpperBound, scaled: Scaled, rounds: int) 
         history.append(float((shifts.durations / worst).sum()))
         if done % 3 == 2:
             upper.try_duals(np.where(lifetimes > 0, duals, 0), 12)
-        has_stalled = done >= 8 and np.ptp(history[-5:]) < 5e-4 * history[-1]
+        has_stalled = done >= 8 and np.ptp(history[-5:]) < _STALLED * history[-1]
         if has_stalled or history[-1] * unit >= 0.999 * upper.horizon:
             break
     instance.report("balancing", rounds, rounds)

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camfence._arrays import Floats, Indices, Offsets
+from camfence._graphs import components
 from camfence._tolerances import OPTIMAL_WITHIN
 from camfence.model.shifts import Barriers
 from camfence.scheduling.packing.instance import Instance
@@ -121,17 +122,13 @@ class ShiftProgram:
 
         On a strip, one more node leads from the end to the start, and stands for the seam.
         """
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
 
         graph = self._instance.piece_graph
         alive = (self._instance.lifetimes > 0)[graph.owner]
         links = self._links[alive[self._links].all(axis=1)]
-        a, b = links[~contested[graph.owner][links].any(axis=1)].T
-        hub, labels = connected_components(
-            coo_array((np.ones(len(a)), (a, b)), shape=(len(alive), len(alive))), directed=False
-        )
-        node = labels.astype(np.int64)
+        free = links[~contested[graph.owner][links].any(axis=1)]
+        node = components(len(alive), free).astype(np.int64)
+        hub = int(node.max(initial=-1)) + 1
         a, b = node[links].T
         a, b = a[a != b], b[a != b]
         a, b = np.divmod(np.unique(np.append(a * hub + b, b * hub + a)), hub)

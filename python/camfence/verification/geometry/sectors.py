@@ -8,7 +8,12 @@ import numpy as np
 import shapely
 
 from camfence._arrays import Floats, Ints, Shapes, ragged
-from camfence._tolerances import VERIFIER_DEPTH, VERIFIER_LEVEL
+from camfence._tolerances import (
+    VERIFIER_ANGLE,
+    VERIFIER_DEPTH,
+    VERIFIER_LEAST_MARGIN,
+    VERIFIER_LEVEL,
+)
 from camfence._tolerances import VERIFIER_MARGIN as MARGIN
 
 if TYPE_CHECKING:
@@ -48,7 +53,7 @@ def polygons(table: Floats, sag: float) -> Shapes:
     whole = half >= np.pi
     flare = np.arcsin(MARGIN / np.maximum(near - MARGIN, MARGIN))
     # Offset sides would cross at an apex, or behind a camera that sees nearly all round.
-    odd = ~whole & ((near < 0.02) | (half + flare > np.pi - 1e-6))
+    odd = ~whole & ((near < 0.02) | (half + flare > np.pi - VERIFIER_ANGLE))
     plain = ~whole & ~odd
     shapes = np.empty(len(table), dtype=object)
     if whole.any():
@@ -91,7 +96,11 @@ def _rings(table: Floats, row: Ints, turn: Floats, radius: Floats) -> Shapes:
 
 def _sectors(table: Floats, margin: float, sag: float) -> Shapes:
     """The far arc is drawn with tangents and the near arc with chords, so both err outwards."""
-    half, near, far = table[:, 3], table[:, 4] - margin, table[:, 5] + max(margin, 1e-5)
+    half, near, far = (
+        table[:, 3],
+        table[:, 4] - margin,
+        table[:, 5] + max(margin, VERIFIER_LEAST_MARGIN),
+    )
     far_half = half + np.arcsin(margin / far)
     near_half = half + np.arcsin(margin / near) if margin else half
     outer, inner = _steps(2 * far_half, far, sag), _steps(2 * near_half, near, sag)
@@ -120,5 +129,7 @@ def _annuli(table: Floats, margin: float, sag: float) -> Shapes:
     if holed.any():
         holes[holed, 0] = circles(table[holed], table[holed, 4] - margin, False)
     return np.asarray(
-        shapely.polygons(circles(table, table[:, 5] + max(margin, 1e-5), True), holes)
+        shapely.polygons(
+            circles(table, table[:, 5] + max(margin, VERIFIER_LEAST_MARGIN), True), holes
+        )
     )

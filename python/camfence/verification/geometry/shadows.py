@@ -14,7 +14,14 @@ import numpy as np
 import shapely
 
 from camfence._arrays import Floats, Shapes
-from camfence._tolerances import VERIFIER_CLEARANCE, VERIFIER_LEVEL, VERIFIER_SAG, VERIFIER_SEAL
+from camfence._tolerances import (
+    VERIFIER_ANGLE,
+    VERIFIER_CLEARANCE,
+    VERIFIER_LEVEL,
+    VERIFIER_SAG,
+    VERIFIER_SEAL,
+    VERIFIER_SLIVER,
+)
 from camfence.model.obstacles import Obstacles
 
 _RIM = 1024
@@ -97,8 +104,8 @@ def _places(tall: Shapes, error: float) -> Iterator[Floats | None]:
     disc = shapely.Polygon(_circle(error, _RIM))
     stack = [disc.difference(shapely.union_all(grown(tall, VERIFIER_CLEARANCE)))]
     while stack:
-        for part in shapely.get_parts(shapely.simplify(stack.pop(), 1e-10)):
-            if part.area < 1e-14:
+        for part in shapely.get_parts(shapely.simplify(stack.pop(), VERIFIER_SLIVER)):
+            if part.area < VERIFIER_SLIVER / 10_000:
                 continue
             loops = shapely.get_rings(shapely.orient_polygons(part))
             rings = [shapely.get_coordinates(loop) for loop in loops]
@@ -106,7 +113,7 @@ def _places(tall: Shapes, error: float) -> Iterator[Floats | None]:
             corners, after = np.vstack([ring[:-1] for ring in rings]), np.vstack(ways)
             before = np.vstack([np.roll(way, 1, axis=0) for way in ways])
             at = np.argmin(turn := _cross(before, after))
-            if turn[at] > -1e-6:
+            if turn[at] > -VERIFIER_ANGLE:
                 yield corners
                 continue
             # Halve the angle of the sharpest notch.

@@ -14,7 +14,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from camfence._arrays import Floats, Ints, Mask, Shapes
-from camfence._tolerances import ON_CENTRES
+from camfence._tolerances import LEAST_DIVISOR, ON_CENTRES
 from camfence._tolerances import VERIFIER_SIGHT_SLACK as SLACK
 from camfence.model.mounting import Mounting
 from camfence.model.obstacles import Obstacles
@@ -151,7 +151,7 @@ class Sight:
         """Which lines, each a column of u, v, z and their changes, stay above ground with data."""
         clear = np.zeros(lines.shape[1], dtype=bool)
         which = np.arange(len(clear))
-        stride = 1 / np.maximum(np.abs(lines[3:5]), 1e-300)
+        stride = 1 / np.maximum(np.abs(lines[3:5]), LEAST_DIVISOR)
         crossing = stride * np.where(lines[3:5] > 0, -lines[:2] % 1, lines[:2] % 1)
         crossing[lines[3:5] == 0] = 2
         t, before = np.zeros(len(clear)), lines[2] - self._ground(lines[0], lines[1])

@@ -9,12 +9,14 @@ import numpy as np
 import shapely
 
 from camfence._arrays import Floats
-from camfence._tolerances import LINK_GAP
+from camfence._tolerances import LINK_GAP, LONG_SUM_ROUNDING
 from camfence.footprints.loops import polygons_in
 from camfence.model.sites import Ring
 from camfence.planning.placing.bridging.contraction import capacities, groups
-from camfence.planning.placing.bridging.graph import GapGraph, Ways, whole_units
+from camfence.planning.placing.bridging.graph import GapGraph
 from camfence.planning.placing.bridging.ground import END, NOBODY, Ground, Pieces, Sector
+from camfence.planning.placing.bridging.transport import whole_units
+from camfence.planning.placing.bridging.ways import Ways
 from camfence.planning.placing.problem import Problem
 
 _RADII = (0.6, 0.9, 1.5, 3.0)
@@ -77,7 +79,9 @@ def lower_bound(problem: Problem, pieces: Pieces) -> int:
 
 def is_uniform(amounts: Floats, unit: float) -> bool:
     """Whether all are whole multiples of the unit, so that a flow of least cost wastes nothing."""
-    return bool(np.allclose(amounts, whole_units(amounts, unit) * unit, rtol=1e-12, atol=0))
+    return bool(
+        np.allclose(amounts, whole_units(amounts, unit) * unit, rtol=LONG_SUM_ROUNDING, atol=0)
+    )
 
 
 def _relaxed(problem: Problem, pieces: Pieces, span: float) -> Ground | None:
@@ -108,7 +112,7 @@ def _with_chords(site: shapely.Polygon, span: float) -> shapely.Polygon:
     Such a segment enters a disc that misses the site by no more than its sagitta.
     """
     area: Any = site.convex_hull
-    if area.area - site.area <= 1e-12 * site.area:
+    if area.area - site.area <= LONG_SUM_ROUNDING * site.area:
         return shapely.Polygon(area)
     for radius in span * np.array(_RADII):
         # Buffers cut their arcs short and smooth their input, by under 1% of the distance each.

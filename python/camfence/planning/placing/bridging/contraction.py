@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from camfence import _core
 from camfence._arrays import Floats, Ints
+from camfence._graphs import components
 from camfence.planning.placing.bridging.ground import NOBODY, Ground
 from camfence.planning.placing.problem import Problem
 
@@ -54,8 +53,7 @@ def groups(problem: Problem, ground: Ground, along: Floats, span: float) -> Ints
         graph = _core.Graph(len(nodes), inside.reshape(-1, 2).astype(np.int32), start, end)
         is_ample[at] = graph.value(capacity[nodes], 1) >= problem.goal.demand
     links = links[is_ample[block[links]].all(axis=1)]
-    joined = coo_array((np.ones(len(links)), tuple(links.T)), shape=(count, count))
-    label = connected_components(joined.tocsr(), directed=False)[1]
+    label = components(count, links)
     # Islands join the largest part of their block: as relays they would be of little use.
     size = np.bincount(label)[label]
     ample = np.flatnonzero(is_ample[block])

@@ -1,108 +1,35 @@
-"""The gap graph, which grows until its flow of least cost is the complete graph's."""
+"""The gap graph: old footprints as nodes, and the gaps between them as edges that cost cameras.
+
+Listing every gap would take quadratic time, so the graph starts with the short ones and grows by
+column generation. A flow of least cost gives each node a potential. Only a gap that costs less than
+the rise in potential across it can make the flow cheaper, and the core finds those. Once there are
+none, the flow is that of the complete graph. The core's gaps.hpp has the terms.
+"""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from camfence import _core
-from camfence._arrays import Floats, Indices, Ints, Offsets, ragged
-from camfence._tolerances import OPTIMAL_WITHIN
+from camfence._arrays import Floats, Ints
 from camfence.planning.placing.bridging.ground import END, START
+from camfence.planning.placing.bridging.transport import Flow, Transport
+from camfence.planning.placing.bridging.ways import Ways
 
 FEW_SHAPES = 150
 """Up to this many, gaps of up to a dozen spans may be listed from the outset."""
-
-
-class Ways(NamedTuple):
-    """Polylines, each from the first of its `ends` to the second."""
-
-    ends: Ints
-    points: Floats
-    offsets: Offsets
-
-    @classmethod
-    def of(cls, found: tuple[Indices, Floats, Offsets]) -> Ways:
-        return cls(found[0].reshape(-1, 2), found[1].reshape(-1, 2), found[2])
-
-    @classmethod
-    def listed(cls, ends: list[tuple[int, int]], lines: list[Floats]) -> Ways:
-        offsets = np.cumsum([0, *map(len, lines)], dtype=np.int64)
-        points = np.vstack([np.empty((0, 2)), *lines])
-        return cls(np.array(ends, dtype=np.int64).reshape(-1, 2), points, offsets)
-
-    @classmethod
-    def joined(cls, *parts: Ways) -> Ways:
-        offsets = np.append(0, np.cumsum(np.concatenate([np.diff(p.offsets) for p in parts])))
-        return cls(
-            np.vstack([p.ends for p in parts]), np.vstack([p.points for p in parts]), offsets
-        )
-
-    def picked(self, rows: Ints) -> Ways:
-        sizes = np.diff(self.offsets)[rows]
-        way, nth = ragged(sizes)
-        points = self.points[self.offsets[rows][way] + nth]
-        return Ways(self.ends[rows], points, np.append(0, np.cumsum(sizes)))
-
-    def line(self, row: int) -> Floats:
-        return self.points[self.offsets[row] : self.offsets[row + 1]]
-
-    def lengths(self) -> Floats:
-        steps = np.append(np.hypot(*np.diff(self.points, axis=0).T), 0)
-        steps[self.offsets[1:] - 1] = 0
-        return np.add.reduceat(steps, self.offsets[:-1]) if len(self.ends) else np.empty(0)
-
-
-class Flow(NamedTuple):
-    along_gaps: Floats
-    """From each gap's first end to its second. It is negative the other way."""
-    arrive: Floats
-    leave: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Transport:
-    """Nodes that carry up to their capacities, and gaps between them that carry any amount."""
-
-    ends: Ints
-    capacity: Floats
-    supply: Floats
-    """What enters each node from elsewhere."""
-    demand: Floats
-    """What leaves it for elsewhere."""
-
-    def cheapest(self, costs: Floats, limit: Floats | None = None) -> Flow | None:
-        """None if the supply cannot all reach the demand. A `limit` caps what each gap carries."""
-        count, size = len(self.capacity), len(self.ends)
-        (a, b), nodes = self.ends.T, np.arange(count)
-        given, taken = np.flatnonzero(self.supply), np.flatnonzero(self.demand)
-        source, sink, total = 2 * count, 2 * count + 1, float(self.supply.sum())
-        tail = np.concatenate([count + a, count + b, nodes, [source] * len(given), count + taken])
-        head = np.concatenate([b, a, count + nodes, given, [sink] * len(taken)])
-        limit = np.full(size, np.inf) if limit is None else limit
-        room = [limit, limit, self.capacity, self.supply[given], self.demand[taken]]
-        value, flow, potential = _core.cheapest_flow(
-            2 * count + 2,
-            tail.astype(np.int32),
-            head.astype(np.int32),
-            np.concatenate(room),
-            np.concatenate([costs, costs, np.zeros(len(tail) - 2 * size)]),
-            source,
-            sink,
-            total,
-        )
-        if value < total * (1 - OPTIMAL_WITHIN):
-            return None
-        return Flow(flow[:size] - flow[size : 2 * size], potential[:count], potential[count:source])
+_BEYOND_ANY_COST = 2.0**40
 
 
 class GapGraph:
-    """Its nodes are shapes, but for those of one `group`, which share the node of one of them."""
+    """`ways` holds the gaps that are known so far, and `costs` what `cost_of` makes of each.
+
+    `group` gives each shape's node. Shapes that are contracted share the node of one of them.
+    """
 
     def __init__(
         self,
@@ -116,36 +43,44 @@ class GapGraph:
     ) -> None:
         self.gaps, self.group, self.cost_of = gaps, group, cost_of
         self.ways, self.costs = Ways.listed([], []), np.empty(0)
-        count = len(group)
-        alone = np.flatnonzero(np.bincount(group)[group] == 1).astype(np.int32)
-        spans = 12 if count <= FEW_SHAPES else 2 if len(alone) <= 1_000 else 1
-        spans = min(spans, most_spans)
-        found = [first or self.ways, Ways.of(gaps.near(alone, spans * span))]
+        self.add(Ways.joined(first or self.ways, *self._first_gaps(span, most_spans)))
+
+    def _first_gaps(self, span: float, most_spans: int) -> Iterator[Ways]:
+        """The short gaps, and a route from the start to the end so that some flow exists."""
+        count = len(self.group)
+        uncontracted = np.flatnonzero(np.bincount(self.group)[self.group] == 1).astype(np.int32)
+        affordable = 12 if count <= FEW_SHAPES else 2 if len(uncontracted) <= 1_000 else 1
+        spans = min(affordable, most_spans)
+        yield Ways.of(self.gaps.near(uncontracted, spans * span))
+        # Those are straight. These potentials ask for the short gaps from one shape that bend.
         for shape in range(count if spans > 2 else 1):
             leave, arrive = np.full(count, np.inf), np.full(count, spans + 1.0)
             leave[shape] = 0
             if shape == START:
-                arrive[END] = 2.0**40
-            found.append(Ways.of(gaps.cheaper(leave, arrive)))
-        self.add(Ways.joined(*found))
+                arrive[END] = _BEYOND_ANY_COST
+            yield Ways.of(self.gaps.cheaper(leave, arrive))
 
     @property
     def ends(self) -> Ints:
+        """The two nodes of each gap."""
         return self.group[self.ways.ends]
 
     def add(self, found: Ways) -> bool:
-        """Keep the cheapest gap between each two nodes, and say whether any of these is one."""
-        found = found.picked(np.flatnonzero(np.diff(self.group[found.ends]).ravel()))
+        """Keeps the cheapest gap between each two nodes. Returns whether any of these is kept."""
+        first, second = self.group[found.ends].T
+        found = found.picked(np.flatnonzero(first != second))
         ways, costs = Ways.joined(self.ways, found), np.append(self.costs, self.cost_of(found))
         low, high = np.sort(self.group[ways.ends], axis=1).astype(np.int64).T
-        keys = low << 32 | high
-        order = np.lexsort([costs, keys])
-        kept = order[(np.diff(keys[order], prepend=-1) > 0) & (costs[order] < math.inf)]
+        pair = low << 32 | high
+        order = np.lexsort([costs, pair])  # stable, so that a known gap wins a tie
+        is_cheapest = np.diff(pair[order], prepend=-1) > 0
+        kept = order[is_cheapest & (costs[order] < math.inf)]
         has_grown = bool((kept >= len(self.costs)).any())
         self.ways, self.costs = ways.picked(kept), costs[kept]
         return has_grown
 
     def transport(self, capacity: Floats, demand: float) -> Transport:
+        """The problem of carrying `demand` from the start to the end, over the known gaps."""
         given, taken = np.zeros((2, len(capacity)))
         given[START] = taken[END] = demand
         return Transport(self.ends, capacity, given, taken)
@@ -159,23 +94,24 @@ class GapGraph:
         rounds: int | None = None,
         discount: int = 0,
     ) -> Flow | None:
-        """The flow of least cost, unless `rounds` run out. Gaps to the end get the `discount`."""
+        """The flow of least cost, unless `rounds` run out. None if no flow meets the demand.
+
+        The search takes a gap to the end to cost `discount` less than its spans.
+        """
         for done in itertools.count(1):
             report()
             flow = self.transport(capacity, demand).cheapest(self.costs)
-            if flow is None or done == rounds:
-                return flow
-            leave, arrive = flow.leave[self.group], flow.arrive[self.group]
-            leave[END] = np.inf
-            arrive[END] += discount
-            before = self.ways, self.costs
-            if not self.add(Ways.of(self.gaps.cheaper(leave, arrive))):
-                self.ways, self.costs = before
+            if flow is None or done == rounds or not self._add_cheaper(flow, discount):
                 break
         return flow
 
-
-def whole_units(amounts: Floats | float, unit: float) -> Floats:
-    """How many units hold each amount. An excess that is only rounding takes no unit."""
-    units: Floats = np.ceil(np.abs(amounts) / unit * (1 - OPTIMAL_WITHIN))
-    return units
+    def _add_cheaper(self, flow: Flow, discount: int) -> bool:
+        """Adds the gaps that could make this flow cheaper. Returns whether there are any."""
+        leave, arrive = flow.leave[self.group], flow.arrive[self.group]
+        leave[END] = np.inf  # no way goes on from the end
+        arrive[END] += discount
+        known = self.ways, self.costs
+        if self.add(Ways.of(self.gaps.cheaper(leave, arrive))):
+            return True
+        self.ways, self.costs = known  # `add` sorts the gaps, and the flow is in their old order
+        return False

@@ -12,7 +12,7 @@ import shapely
 
 from camfence import _core
 from camfence._arrays import Floats, Ints, Shapes
-from camfence._tolerances import GAP_SEAM, GROUND_GROWTH, POLYGON_SAG
+from camfence._tolerances import FOOTPRINT_SAG, GAP_SEAM, GROUND_GROWTH, POLYGON_SAG
 from camfence.footprints.aims import Aims
 from camfence.footprints.loops import loops_of, polygons_in
 from camfence.footprints.obstacles import solids
@@ -58,7 +58,8 @@ class Pieces(NamedTuple):
     @classmethod
     def of(cls, problem: Problem) -> Pieces:
         network, alive = problem.network, np.flatnonzero(problem.capacities > 0)
-        sag = 5e-4 if len(alive) <= 2_000 else 2e-3 if len(alive) <= 20_000 else POLYGON_SAG
+        sag = FOOTPRINT_SAG * (1 if len(alive) <= 2_000 else 4)  # finer arcs are slower
+        sag = sag if len(alive) <= 20_000 else POLYGON_SAG
         shapes, owner = np.empty(0, dtype=object), alive
         if len(alive):
             shapes, row = polygons_in(network._footprints.shapes(alive, sag))

@@ -10,14 +10,16 @@ import shapely
 
 from camfence import _core
 from camfence._arrays import Floats, Ints
-from camfence._tolerances import GAP_TOUCH, OPTIMAL_WITHIN, POLYGON_SAG
+from camfence._tolerances import GAP_TOUCH, OPTIMAL_WITHIN, POLYGON_SAG, QUOTIENT_ROUNDING
 from camfence.model.cameras import Cameras
 from camfence.planning.placing.bridging import rings
 from camfence.planning.placing.bridging.bound import MANY_AMOUNTS, is_uniform
-from camfence.planning.placing.bridging.charges import Charges
 from camfence.planning.placing.bridging.contraction import capacities, groups
-from camfence.planning.placing.bridging.graph import FEW_SHAPES, GapGraph, Ways, whole_units
+from camfence.planning.placing.bridging.fixed_charge import FixedChargeFlow
+from camfence.planning.placing.bridging.graph import FEW_SHAPES, GapGraph
 from camfence.planning.placing.bridging.ground import END, NOBODY, START, Ground, Pieces, Sector
+from camfence.planning.placing.bridging.transport import whole_units
+from camfence.planning.placing.bridging.ways import Ways
 from camfence.planning.placing.problem import Problem
 
 _PRICING_ROUNDS = 12
@@ -57,11 +59,11 @@ class _Bridges:
         for _ in range(4):
             if (solved := self._solve(graph, capacity)) is None:
                 return
-            charges, flow = solved
+            counting, flow = solved
             if self.ground.seam is None:
-                yield self._cameras(graph.ways, charges, flow)
+                yield self._cameras(graph.ways, counting, flow)
             else:
-                for loops in rings.closed(self.ground, graph, charges, flow, self.span):
+                for loops in rings.closed(self.ground, graph, counting, flow, self.span):
                     yield self._cameras(*loops)
             shared = self._shared_out(capacity, graph.ends, flow)
             if np.array_equal(shared, capacity):
@@ -81,7 +83,7 @@ class _Bridges:
             return Ways.listed([(START, END)], [line])
         return None
 
-    def _solve(self, graph: GapGraph, capacity: Floats) -> tuple[Charges, Floats] | None:
+    def _solve(self, graph: GapGraph, capacity: Floats) -> tuple[FixedChargeFlow, Floats] | None:
         goal, each = self.problem.goal, self.problem.capacity
         copies = float(whole_units(goal.demand / goal.k, each))
         share = goal.demand / goal.k / copies
@@ -92,19 +94,19 @@ class _Bridges:
         found = graph.cheapest(capacity, goal.demand, self.report, rounds=_PRICING_ROUNDS)
         if found is None:
             return None
-        charges = Charges(graph.transport(capacity, goal.demand), graph.costs, each)
+        counting = FixedChargeFlow(graph.transport(capacity, goal.demand), graph.costs, each)
         flows = [found.along_gaps]
         is_whole = is_uniform(np.append(amounts, goal.demand), each)
         # Old cameras that carry a whole share, and no others, give a flow that wastes no chain.
         whole = graph.transport(_rounded_down(capacity, share), goal.demand)
-        costs = graph.costs + self._tightness(graph) / (charges.count(flows[0]) + 1)
+        costs = graph.costs + self._tightness(graph) / (counting.count(flows[0]) + 1)
         if (roomy := whole.cheapest(costs if goal.k * copies <= 64 else graph.costs)) is not None:
             flows.insert(0, roomy.along_gaps)
-        flow = min(flows, key=charges.count)
+        flow = min(flows, key=counting.count)
         if not is_whole:
-            flow = charges.by_slopes(flow, self.enough, self.report)
-            flow = charges.by_windows(flow, self.gaps.along(), self.enough, self.report)
-        return charges, flow
+            flow = counting.by_slopes(flow, self.enough, self.report)
+            flow = counting.by_windows(flow, self.gaps.along(), self.enough, self.report)
+        return counting, flow
 
     def _tightness(self, graph: GapGraph) -> Floats:
         """Up to 1 for each gap whose chain has no slack. It breaks ties between routes."""
@@ -124,8 +126,8 @@ class _Bridges:
             left[owner[piece]] -= shared[piece]
         return shared
 
-    def _cameras(self, ways: Ways, charges: Charges, flow: Floats) -> Cameras:
-        copies = whole_units(flow, charges.each).astype(np.int64) * (charges.costs > 0)
+    def _cameras(self, ways: Ways, counting: FixedChargeFlow, flow: Floats) -> Cameras:
+        copies = whole_units(flow, counting.per_chain).astype(np.int64) * (counting.costs > 0)
         rows, stands = np.flatnonzero(copies), [np.empty((0, 3))]
         for done, row in enumerate(rows.tolist()):
             self.problem.report("spreading the slack", done, len(rows))
@@ -136,5 +138,5 @@ class _Bridges:
 
 
 def _rounded_down(amounts: Floats | float, step: float) -> Floats:
-    rounded: Floats = np.floor(np.divide(amounts, step) * (1 + 1e-14)) * step
+    rounded: Floats = np.floor(np.divide(amounts, step) * (1 + QUOTIENT_ROUNDING)) * step
     return rounded

@@ -9,10 +9,12 @@ import numpy as np
 import shapely
 
 from camfence._arrays import Floats, Ints
-from camfence._tolerances import OPTIMAL_WITHIN
-from camfence.planning.placing.bridging.charges import Charges
-from camfence.planning.placing.bridging.graph import GapGraph, Transport, Ways
+from camfence._tolerances import LINK_GAP, OPTIMAL_WITHIN
+from camfence.planning.placing.bridging.fixed_charge import FixedChargeFlow
+from camfence.planning.placing.bridging.graph import GapGraph
 from camfence.planning.placing.bridging.ground import END, START, Ground, cross
+from camfence.planning.placing.bridging.transport import Transport
+from camfence.planning.placing.bridging.ways import Ways
 
 _FEW_LOOPS = 32
 
@@ -21,8 +23,8 @@ Path = tuple[float, list[int], list[int]]
 
 
 def closed(
-    ground: Ground, graph: GapGraph, strip: Charges, flow: Floats, span: float
-) -> Iterator[tuple[Ways, Charges, Floats]]:
+    ground: Ground, graph: GapGraph, strip: FixedChargeFlow, flow: Floats, span: float
+) -> Iterator[tuple[Ways, FixedChargeFlow, Floats]]:
     """Flows round the ring, the cheapest first. The last is sure to consist of single loops."""
     paths, ends = list(_paths(graph.ends, flow)), graph.ends
     if not paths:
@@ -38,7 +40,9 @@ def closed(
     costs[~usable], ends = 0, graph.group[ways.ends]
     usable &= (ends > END).all(axis=1) & (ends[:, 0] != ends[:, 1])
     capacity, along = strip.transport.capacity, graph.gaps.along()
-    ring = Charges(Transport(ends, capacity, *np.zeros((2, len(capacity)))), costs, strip.each)
+    ring = FixedChargeFlow(
+        Transport(ends, capacity, *np.zeros((2, len(capacity)))), costs, strip.per_chain
+    )
 
     def loop(path: Path) -> Floats:
         amount, rows, signs = path
@@ -55,7 +59,7 @@ def closed(
         left = np.maximum(capacity - np.bincount(heads, np.abs(others), len(capacity)), 0)
         rest = ring.part(free, own).transport
         # What the other loops leave of their chains is free.
-        is_paid = -np.abs(others) % ring.each >= np.abs(own).max()
+        is_paid = -np.abs(others) % ring.per_chain >= np.abs(own).max()
         found = Transport(rest.ends, left, rest.supply, rest.demand).cheapest(
             (costs * ~is_paid)[free]
         )
@@ -147,6 +151,6 @@ def _crossings(ground: Ground, legs: Floats) -> Ints:
     assert ground.seam is not None
     inner, outer = ground.seam
     is_left = (cross(outer - inner, legs - inner) > 0).astype(np.int64)
-    meets = shapely.dwithin(shapely.LineString(ground.seam), shapely.linestrings(legs), 1e-3)
+    meets = shapely.dwithin(shapely.LineString(ground.seam), shapely.linestrings(legs), LINK_GAP)
     signs: Ints = (is_left[:, 1] - is_left[:, 0]) * meets
     return signs

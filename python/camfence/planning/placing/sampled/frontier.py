@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import breadth_first_order
 
 from camfence._arrays import Floats, Ints, Mask
+from camfence._graphs import arcs, components
 from camfence._messages import near
 from camfence._tolerances import MAP_SAG
 from camfence.planning.linked import SOLID, Linked
@@ -31,8 +31,7 @@ def frontiers(linked: Linked, usable: Mask, stations: Stations, scale: float) ->
     """The far end of each cluster in a row of them that leads from the start to the end."""
     count, centres = len(linked.aim), linked.centres
     links = linked.links[usable[linked.links].all(axis=1)]
-    graph = csr_array((np.ones(len(links)), tuple(links.T)), shape=(count, count))
-    cluster = connected_components(graph, directed=False)[1] if count else linked.aim
+    graph, cluster = arcs(count, links[:, 0], links[:, 1]), components(count, links)
     pieces = np.flatnonzero(usable & (linked.aim != SOLID))
     at = np.full(count, np.nan)
     at[pieces] = stations.of(centres[pieces])

@@ -9,6 +9,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from camfence._arrays import Floats, Ints
+from camfence._tolerances import NOT_ZERO
 from camfence.footprints.aims import Aims
 from camfence.footprints.kinds import footprints_of
 from camfence.footprints.polygons import VisibilityPolygons
@@ -48,7 +49,7 @@ class Linker:
         if self._erodes:
             new = replace(new, position_error=new.position_error + margin)
         else:
-            share = margin / np.maximum(new.range, 1e-9)
+            share = margin / np.maximum(new.range, NOT_ZERO)
             narrow = np.maximum(new.fov - 2 * np.degrees(share), new.fov / 2)
             fov = np.where(new.fov < 360, narrow, new.fov)
             new = replace(new, range=new.range * (1 - share), fov=fov)

@@ -1,4 +1,9 @@
-"""Flows with fixed charges: a gap needs a whole chain for each battery's worth, or part of one."""
+"""The fixed-charge network flow problem, which counts the new cameras that a flow needs.
+
+A chain of new cameras over a gap carries one battery's worth of flow, and costs the same however
+little of that is used. So the count is a step function of the flow, and a flow of least linear cost
+may need more cameras than another. The methods here each look for a flow that needs fewer.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +15,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array, diags_array, hstack, vstack
 
 from camfence._arrays import Floats, Mask
-from camfence.planning.placing.bridging.graph import Transport, whole_units
+from camfence._tolerances import SOLVER_SLACK
+from camfence.planning.placing.bridging.transport import Transport, whole_units
 
 _SLOPE_ROUNDS = 6
 _WINDOW_NODES, _MOST_WINDOWS, _MOST_GAPS = 15, 8, 250
@@ -20,17 +26,18 @@ _WORK, _WINDOW_WORK = 50_000, 2_000
 
 
 @dataclass(frozen=True, eq=False)
-class Charges:
+class FixedChargeFlow:
     transport: Transport
     costs: Floats
     """The cameras in one chain over each gap."""
-    each: float
+    per_chain: float
     """What one chain carries."""
 
     def count(self, flow: Floats) -> float:
-        return float(whole_units(flow, self.each) @ self.costs)
+        """The cameras that a flow along the gaps needs."""
+        return float(whole_units(flow, self.per_chain) @ self.costs)
 
-    def part(self, free: Mask, flow: Floats) -> Charges:
+    def part(self, free: Mask, flow: Floats) -> FixedChargeFlow:
         """What is left to decide, where all but the `free` gaps keep their flow."""
         whole, kept = self.transport, ~free & (flow != 0)
         tail, head = np.where(flow[kept, None] > 0, whole.ends[kept], whole.ends[kept, ::-1]).T
@@ -38,12 +45,12 @@ class Charges:
         supply = whole.supply + np.bincount(head, amounts, count)
         demand = whole.demand + np.bincount(tail, amounts, count)
         rest = Transport(whole.ends[free], whole.capacity, supply, demand)
-        return Charges(rest, self.costs[free], self.each)
+        return FixedChargeFlow(rest, self.costs[free], self.per_chain)
 
     def by_slopes(self, flow: Floats, enough: int, report: Callable[[], None]) -> Floats:
-        """Dynamic slope scaling: charge each gap what it last cost."""
+        """Slope scaling: solve again, with each gap at what a unit of flow last cost there."""
         transport = self.transport
-        room = np.minimum(transport.capacity[transport.ends].min(axis=1), self.each)
+        room = np.minimum(transport.capacity[transport.ends].min(axis=1), self.per_chain)
         with np.errstate(divide="ignore", invalid="ignore"):  # a dead camera leaves no room
             slopes = self.costs / room
         slopes, best = np.where(np.isfinite(slopes), slopes, 0), flow
@@ -52,12 +59,14 @@ class Charges:
             if self.count(best) <= enough:
                 break
             # Few distinct slopes let the solver fill many paths at a time.
-            found = transport.cheapest(np.round(4 * slopes * self.each))
+            found = transport.cheapest(np.round(4 * slopes * self.per_chain))
             if found is None:
                 break
             flow, used = found.along_gaps, found.along_gaps != 0
             best = min(best, flow, key=self.count)
-            slopes[used] = (self.costs * whole_units(flow, self.each))[used] / np.abs(flow[used])
+            slopes[used] = (self.costs * whole_units(flow, self.per_chain))[used] / np.abs(
+                flow[used]
+            )
         return best
 
     def by_windows(
@@ -74,7 +83,7 @@ class Charges:
         low, high = np.sort(rank[ends], axis=1).T
         is_tried = np.zeros(len(ends), dtype=bool)
         for _ in range(_MOST_WINDOWS):
-            waste = self.costs * (whole_units(flow, self.each) - np.abs(flow) / self.each)
+            waste = self.costs * (whole_units(flow, self.per_chain) - np.abs(flow) / self.per_chain)
             at_rank = np.bincount((low + high) // 2, waste * ~is_tried)
             near = np.convolve(at_rank, np.ones(_WINDOW_NODES), "same")
             if self.count(flow) <= enough or near.max() < 1:
@@ -94,7 +103,7 @@ class Charges:
         if relaxed is None:
             return flow
         # A gap whose reduced cost exceeds what can be gained is in no better solution.
-        spare = most - np.abs(relaxed.along_gaps) @ self.costs / self.each + 1e-6
+        spare = most - np.abs(relaxed.along_gaps) @ self.costs / self.per_chain + SOLVER_SLACK
         rise = (relaxed.arrive[whole.ends] - relaxed.leave[whole.ends[:, ::-1]]).max(axis=1)
         reduced = np.where(self.costs > 0, self.costs - np.maximum(rise, 0), 0)
         # Of the rest, the likeliest: those in use, and then the short with a low reduced cost.
@@ -109,9 +118,10 @@ class Charges:
             for side in ends.reshape(-1, 2).T
         )
         room, supply, demand = (
-            column[nodes] / self.each for column in (whole.capacity, whole.supply, whole.demand)
+            column[nodes] / self.per_chain
+            for column in (whole.capacity, whole.supply, whole.demand)
         )
-        total = whole.supply.sum() / self.each
+        total = whole.supply.sum() / self.per_chain
         carried = np.where(costs > 0, np.minimum(room[ends.reshape(-1, 2)].min(axis=1), 1), total)
         one = diags_array(np.ones(size))
         # The variables are the flows each way, in batteries, and then the chains.
@@ -136,7 +146,7 @@ class Charges:
             return flow
         # The solver's flow is only nearly feasible, so it is found again within the chains.
         limit = np.zeros(len(flow))
-        limit[rows] = np.round(found.x[2 * size :]) * self.each
+        limit[rows] = np.round(found.x[2 * size :]) * self.per_chain
         limit[self.costs == 0] = np.inf
         within = whole.cheapest(self.costs, limit)
         return flow if within is None else min(flow, within.along_gaps, key=self.count)

@@ -7,9 +7,8 @@ import pytest
 import rasterio
 
 import camfence as cf
-from file_samples import DATA, GEOD, feature, needs_data, project, write
-
-pytestmark = needs_data
+from file_samples import GEOD, feature, project, write
+from real_files import DATA
 
 
 @pytest.fixture

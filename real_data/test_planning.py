@@ -1,0 +1,58 @@
+"""Lifetimes on real sites, which shapely and OR-Tools confirm."""
+
+import json
+
+import pytest
+
+import camfence as cf
+from camfence.cli import main
+from real_files import DATA
+
+
+@pytest.mark.parametrize(
+    ("flags", "lifetime"),
+    [
+        ([], 4),
+        (["--obstacles", str(DATA / "luisenplatz.osm.pbf")], 3),
+        (["--position-error", "1", "--heading-error", "3"], 2),
+    ],
+)
+def test_luisenplatz(capsys, flags, lifetime):
+    files = [
+        str(DATA / "luisenplatz_cameras.csv"),
+        "--site",
+        str(DATA / "luisenplatz_line.geojson"),
+    ]
+    fields = ["--width", "50", "--range", "60", "--height", "6", "--json"]
+    assert main(["plan", *files, *fields, *flags]) == 0
+    assert json.loads(capsys.readouterr().out)["lifetime"] == lifetime
+
+
+def test_luisenplatz_among_its_buildings():
+    site = cf.read_site(DATA / "luisenplatz_line.geojson", 50)
+    cameras = cf.read_cameras(DATA / "luisenplatz_cameras.csv", site, range=60, height=6)
+    obstacles = cf.read_obstacles(DATA / "luisenplatz.osm.pbf", site)
+    network = cf.Network(site, cameras, obstacles=obstacles)
+    result = cf.aim(network)
+    assert (cf.max_lifetime(network), result.lifetime, result.upper_bound) == (3, 8, 8)
+    assert cf.verify(result.network, result.plan).problems == ()
+
+
+def test_placing_in_st_gallen():
+    site = cf.read_site(DATA / "st_gallen_line.geojson", 40)
+    network = cf.Network(
+        site, cf.read_cameras(DATA / "st_gallen_cameras.csv", site, fov=360, range=15)
+    )
+    assert cf.max_lifetime(network) == 0
+    result = cf.place(network, {"height": 4, "fov": 360, "range": 15})
+    assert len(result.added) == result.lower_bound
+    assert result.lifetime > 0
+    assert cf.verify(result.network, result.plan).problems == ()
+
+
+def test_st_gallen_is_planned_and_verified(capsys, tmp_path):
+    given = [str(DATA / "st_gallen_cameras.csv"), "--site", str(DATA / "st_gallen_line.geojson")]
+    given += ["--width", "40", "--fov", "360", "--range", "30", "--json"]
+    assert main(["plan", *given, "--out", str(tmp_path / "plan.json")]) == 0
+    assert json.loads(capsys.readouterr().out)["lifetime"] == 6
+    assert main(["verify", str(tmp_path / "plan.json"), *given]) == 0
