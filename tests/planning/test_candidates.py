@@ -109,7 +109,8 @@ def test_old_cameras_among_buildings_with_errors(site):
     savings = []
     for goal, k in (None, 2), (2.5, 1), (1.5, 2):
         asked = {"goal": goal, "k": k, "ground": ground, "position_error": 0.5, "heading_error": 2}
-        assert (added := len(placed(problem(site, old, **asked)))) > 0
+        added = len(placed(problem(site, old, **asked)))
+        assert added > 0
         savings.append(len(placed(problem(site, **asked))) - added)
     # The sample differs with the version of GEOS, and an unlucky one may cost a camera.
     assert min(savings) >= -1

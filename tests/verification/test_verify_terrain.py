@@ -86,6 +86,7 @@ def test_our_schedules_on_terrain_pass(seed):
     assert cf.verify(network, plan).problems == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_plans_among_obstacles_and_with_errors_verify(seed):
     site = cf.Ring.along(circle(11, 8), 10) if seed == 2 else cf.Strip.rectangle(36, 18)
