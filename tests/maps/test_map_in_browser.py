@@ -153,7 +153,7 @@ def test_batteries_and_rosters_of_a_resumed_plan(show):
             assert state.startswith("Awake;") == (camera in plan.awake_at(time))
             assert f" {len(plan.awake_at(time))} cameras awake" in page.inner_text("#now")
             if time <= times[-1] or camera == lost:
-                left = plan._ledger(cameras.lifetime, time).charges()[camera]
+                left = plan._ledger(network, time).charges()[camera]
                 assert float(state.split()[-1]) == pytest.approx(left, rel=1e-5)
 
 

@@ -52,7 +52,7 @@ def test_batteries_are_judged_as_a_clock_would(seed):
             if camera in on_duty[tick:]:
                 needs[camera] += 1 if camera in on_duty[tick : tick + 3] else 0.25 * (tick >= 2)
         last = len(on_duty) - on_duty[::-1].index(camera) - 2
-        assert plan._ledger(np.full(3, 100.0), last).charges()[camera] == 100 - needs[camera]
+        assert plan._ledger(spares(100, 100, 100), last).charges()[camera] == 100 - needs[camera]
     assert cf.verify(spares(*needs), plan).ok
     assert len(cf.verify(spares(*needs - 1e-6), plan).problems) == 3
 
@@ -68,7 +68,7 @@ def test_a_resumed_file_opens_and_is_saved_whole(tmp_path):
     assert (plan.standby, plan.handover) == (0.25, 1)
     assert plan.resumptions == (cf.Resumption(4.5, (0,), {2: 6}),)
     assert cf.verify(graph, plan).ok
-    assert plan._ledger(graph.lifetimes, 6.5).charges()[[0, 2]].tolist() == [0, 4]
+    assert plan._ledger(graph, 6.5).charges()[[0, 2]].tolist() == [0, 4]
     cf.write_schedule(tmp_path / "again.json", graph, plan)
     assert cf.read_schedule(tmp_path / "again.json", graph).resumptions == plan.resumptions
 

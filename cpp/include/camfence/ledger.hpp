@@ -53,11 +53,7 @@ class Ledger {
   // What the battery holds now, if its camera is to serve again.
   double charge(Index camera) const { return std::max(after_paying(camera, 0), 0.0); }
   // It is negative if the camera could not even wake.
-  double endurance(Index camera) const {
-    const Account& account = accounts_[camera];
-    if (power_.is_free()) return account.charge;
-    return after_paying(camera, std::min(power_.handover, now_ - account.settled));
-  }
+  double endurance(Index camera) const { return after_waking(camera); }
   // No shift is shorter than the handover, so that its cameras are up before the next one's wake.
   double shortest_shift() const { return power_.handover; }
   bool can_serve(Index camera) const {
@@ -102,8 +98,8 @@ class Ledger {
     bool was_awake{false};   // at the time `settled`
   };
 
-  // What a camera draws. Every cause of drain is here and in `serve`, and `budget` and
-  // `longest_relay` are its inverses.
+  // What a camera draws. Every cause of drain is here. `endurance`, `budget` and `longest_relay`
+  // invert it, to turn a charge into a time.
   double drain(double awake, double asleep) const {
     return power_.standby > 0 && asleep > 0 ? awake + power_.standby * asleep : awake;
   }
@@ -115,6 +111,12 @@ class Ledger {
   double after_paying(Index camera, double lead) const {
     const Account& account = accounts_[camera];
     return minus(account.charge, drain(lead, unsettled(account) - lead));
+  }
+  // The charge now, if the camera is needed now.
+  double after_waking(Index camera) const {
+    const Account& account = accounts_[camera];
+    if (power_.is_free()) return account.charge;
+    return after_paying(camera, std::min(power_.handover, now_ - account.settled));
   }
   // charge - cost, rounded down if it is positive.
   static double minus(double charge, double cost) {

@@ -85,7 +85,7 @@ void Ledger::serve(Span<Index> cameras, double duration) {
   ++shift_;
   for (const Index camera : cameras) {
     if (accounts_[camera].shift == shift_) continue;
-    accounts_[camera] = {minus(endurance(camera), drain(duration, 0)), end, shift_, true};
+    accounts_[camera] = {minus(after_waking(camera), drain(duration, 0)), end, shift_, true};
   }
   now_ = end;
 }

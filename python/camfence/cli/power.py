@@ -20,20 +20,21 @@ def add_power(parser: argparse.ArgumentParser) -> None:
 
 def power_from(args: argparse.Namespace, time_unit: str | None, planned: Power = FREE) -> Power:
     """`planned` are a saved schedule's own costs, which the flags may only raise."""
-    standby, handover = planned
+    standby, handover = planned.standby, planned.handover
     if args.standby is not None:
         standby = _share(args.standby)
     if args.handover is not None:
         handover = duration("--handover ", args.handover, time_unit)
         if handover == math.inf:
             raise ValueError(f"--handover {args.handover} is endless; give a time, as in 90s")
-    for name, given, own in zip(Power._fields, (standby, handover), planned, strict=True):
+    power = planned._replace(standby=standby, handover=handover)
+    for name, given, own in zip(Power._fields, power, planned, strict=True):
         if given < own * (1 - SAVED_WITHIN):
             raise ValueError(
                 f"the schedule was planned with a {name} of {own:.12g}, and --{name} gives only "
                 f"{given:.12g}; leave it out, or give more"
             )
-    return Power(standby, handover)
+    return power
 
 
 def _share(text: str) -> float:

@@ -166,7 +166,10 @@ class Network(Frozen):
 
     @cached_property
     def _signature(self) -> tuple[int, ...]:
-        """Tells this network from one with other cameras, batteries or links."""
+        """Tells this network from one with other cameras, batteries or links.
+
+        Pickled schedules hold it, so a new camera field may count only where it is not the default.
+        """
         pieces, columns = self._piece_graph, (getattr(self.cameras, name) for name in RULES)
         return pieces.link_count, len(pieces.owner), checksum(pieces.start, pieces.end, *columns)
 

@@ -9,11 +9,12 @@ from camfence.footprints.polygons import VisibilityPolygons
 from camfence.footprints.sectors import Sectors
 
 
-def footprints_of(ground: Ground, aims: Aims) -> Footprints:
+def footprints_of(ground: Ground, aims: Aims, *, may_err: bool = False) -> Footprints:
+    """With `may_err`, the kind is one that allows for errors in position, even if these have none."""
     if ground.terrain is not None:
         from camfence.footprints.viewsheds import Viewsheds
 
         return Viewsheds(ground, aims)
-    if ground.has_obstacles or aims.position_error.any():
+    if may_err or ground.has_obstacles or aims.position_error.any():
         return VisibilityPolygons(ground, aims)
     return Sectors(ground, aims)

@@ -21,7 +21,7 @@ ERRORS = ("position_error", "heading_error")
 """The fields that allow for a faulty survey. Both are 0 by default."""
 
 ENERGY = ("lifetime",)
-"""The fields that the ledger reads. All the others shape a camera's footprint."""
+"""The fields that describe a camera's battery. All the others shape its footprint."""
 
 RULES: dict[str, tuple[Callable[[Floats], Mask], str]] = {
     "x": (lambda v: np.abs(v) <= MAX_METRES, "give a finite position in metres"),

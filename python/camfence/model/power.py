@@ -6,11 +6,6 @@ import math
 import numbers
 from typing import NamedTuple
 
-import numpy as np
-
-from camfence._arrays import Floats
-from camfence._core import Ledger
-
 
 class Power(NamedTuple):
     """The settings of the core's ledger, in its order. ledger.hpp has the model."""
@@ -35,10 +30,6 @@ class Power(NamedTuple):
     def is_free(self) -> bool:
         """Whether sleeping and waking cost nothing."""
         return not (self.standby or self.handover)
-
-    def ledger(self, lifetimes: Floats) -> Ledger:
-        """These batteries at time 0. Every ledger that plans under these costs starts here."""
-        return Ledger(np.ascontiguousarray(lifetimes), *self)
 
 
 FREE = Power()

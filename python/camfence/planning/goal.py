@@ -13,8 +13,10 @@ from camfence._arrays import Floats
 from camfence._host import Progress
 from camfence._tolerances import OPTIMAL_WITHIN
 from camfence.coverage.network import Network
+from camfence.model.cameras import Cameras
 from camfence.model.power import FREE, Power
 from camfence.scheduling.plan import Schedule
+from camfence.scheduling.problem import ledger_of
 from camfence.scheduling.solve import checked_k, schedule
 
 _ALLOWANCES = ((0, 1), (0.5, 1), (1, 1), (1, 1.05), (1, 1.15), (1, 1.4), (1, 2))
@@ -78,9 +80,9 @@ class Approximation:
     wait: float
     """For how long every camera is taken to pay standby."""
 
-    def lifetimes(self, lifetimes: Floats) -> Floats:
+    def lifetimes(self, cameras: Cameras) -> Floats:
         """The time that each battery leaves for shifts."""
-        return self.power.ledger(lifetimes).budgets(self.wait)
+        return ledger_of(cameras, self.power).budgets(self.wait)
 
     def network(self, network: Network) -> Network:
-        return network.replace(lifetime=self.lifetimes(network.cameras.lifetime))
+        return network.replace(lifetime=self.lifetimes(network.cameras))

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from camfence._arrays import Floats, Indices, Mask
+from camfence._arrays import Indices, Mask
 from camfence._core import Ledger
 from camfence._tolerances import SAME_TIME
 from camfence.coverage.graph import Graph
@@ -34,10 +34,6 @@ class Situation:
     news: Resumption
 
     @property
-    def lifetimes(self) -> Floats:
-        return problem_of(self.network)[1]
-
-    @property
     def ready(self) -> float:
         """When a camera that is woken on the news can serve."""
         return self.news.at + self.plan.handover
@@ -50,7 +46,7 @@ class Situation:
     def ledger_at(self, time: float) -> Ledger:
         """The batteries if the old shifts go on until then."""
         told = self.plan._replaced(resumptions=(*self.plan.resumptions, self.news))
-        return told._ledger(self.lifetimes, time)
+        return told._ledger(self.network, time)
 
     def recorded(self, shifts: Shifts, kept: float, outage: Outage | None = None) -> Schedule:
         """A schedule of shifts that are the old ones until the time `kept`, with the news on it."""
@@ -66,7 +62,7 @@ class Situation:
         if not plan.handover:
             return result
         # A camera that had woken for a shift that is dropped has paid for it all the same.
-        left, unwoken = self.ledger.charges(), result._ledger(self.lifetimes, news.at).charges()
+        left, unwoken = self.ledger.charges(), result._ledger(self.network, news.at).charges()
         woken = np.flatnonzero(unwoken > left + SAME_TIME * self.ready).tolist()
         charges = {camera: left[camera] for camera in woken}
         news = dataclasses.replace(news, remaining={**news.remaining, **charges})
@@ -88,7 +84,7 @@ def _with_survivors(situation: Situation, holds: float) -> Schedule:
     """The old shifts until `holds`, and then those of their cameras that last out the interim."""
     plan, ready = situation.plan, situation.ready
     old, gap = plan._until(holds), ready - holds
-    left = situation.ledger_at(holds).charges()
+    left = situation.ledger_at(holds).endurances()
     lasting = (left > 0) & (left >= gap - SAME_TIME * ready)
 
     # At a change of shift both are awake. With no handover, the one that ends has no part.

@@ -115,14 +115,14 @@ def _is_still_best(situation: Situation, unchanged: Schedule) -> bool:
     plan, news = situation.plan, situation.news
     if plan.method != "optimal" or unchanged.lifetime < plan.lifetime * (1 - TIME_ROUNDING):
         return False
-    modelled = plan._ledger(situation.lifetimes, news.at).charges()
+    modelled = plan._ledger(situation.network, news.at).charges()
     return all(left < modelled[camera] for camera, left in news.remaining.items())
 
 
 def _planned_after(situation: Situation, head: Schedule, progress: Progress | None) -> Solution:
     """New shifts from the end of `head`."""
     network = situation.network
-    ledger = head._ledger(situation.lifetimes, max(head.lifetime, situation.news.at))
+    ledger = head._ledger(situation.network, max(head.lifetime, situation.news.at))
     ledger.fail(np.flatnonzero(ledger.charges() <= TIME_ROUNDING * head.lifetime).astype(np.int32))
     # Whoever uses an open site is lost. Everybody else stays behind the last barrier.
     past = head._shifts if head._standing.all() else head._shifts.where(head._standing > 0)

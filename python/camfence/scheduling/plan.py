@@ -15,8 +15,11 @@ from camfence._arrays import Floats, Indices, frozen
 from camfence._core import Ledger
 from camfence._stored import Frozen, Stored
 from camfence._tolerances import OPTIMAL_WITHIN, SAME_TIME, TIME_ROUNDING
+from camfence.coverage.graph import Graph
+from camfence.coverage.network import Network
 from camfence.model.power import FREE, Power
 from camfence.model.shifts import NOBODY, Shifts
+from camfence.scheduling.problem import ledger_of
 from camfence.scheduling.resumption import Outage, Resumption
 from camfence.scheduling.roster import Roster
 
@@ -246,9 +249,9 @@ class Schedule(Frozen):
             return begun
         return begun.lasting(np.append(begun.durations[:-1], time - last))
 
-    def _ledger(self, lifetimes: Floats, time: float) -> Ledger:
+    def _ledger(self, source: Network | Graph, time: float) -> Ledger:
         """The batteries at `time`, with all that had been learnt about them by then."""
-        ledger = self._power.ledger(lifetimes)
+        ledger = ledger_of(source, self._power)
         # The ledger copies the shifts that it is given, so it gets none that cannot matter.
         shifts = self._shifts.first(self._begun(time + self.handover) + 1)
         for news in self.resumptions:

@@ -85,7 +85,9 @@ class Replanner(Stored):
         if not isinstance(time, numbers.Real) or not float(time) >= 0:
             raise ValueError(f"time is {time!r}; give a time of 0 or more")
         with self._turn():
-            charges = self._schedule()._ledger(self._lifetimes, float(time)).charges()
+            plan, ledger = self._schedule(), _core.Ledger(self._lifetimes)
+            ledger.follow(plan._shifts.first(plan._begun(float(time)) + 1), float(time))
+            charges = ledger.charges()
             cameras = np.flatnonzero(charges < self._lifetimes).astype(np.int32)
             left = charges[cameras]
             spent = self._lifetimes[cameras] - left

@@ -14,7 +14,7 @@ from camfence.model.shifts import Shifts
 from camfence.scheduling.packing import bound, optimal
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.power import optimal_with_power, power_bound
-from camfence.scheduling.problem import problem_of
+from camfence.scheduling.problem import ledger_of, problem_of
 
 METHODS = ("optimal", "robust", "enhancing")
 
@@ -64,7 +64,7 @@ def schedule(
 
     piece_graph, lifetimes = problem_of(network)
     if piece_graph.is_closed or method == "optimal":
-        ledger = power.ledger(lifetimes)
+        ledger = ledger_of(network, power)
         shifts, limit, cut, _ = longest(network, ledger, Shifts.none(k), breach_free, progress)
     else:
         limit, cut = bound(piece_graph, lifetimes, k)

@@ -242,7 +242,7 @@ class _Story:
     def route(self, display: Display) -> Floats | None:
         from camfence.planning.gaps import open_route
 
-        left = self.plan._ledger(self.network.cameras.lifetime, self.at).charges()
+        left = self.plan._ledger(self.network, self.at).charges()
         left[left <= max(self.plan.handover, TIME_ROUNDING * self.at)] = 0
         alive = self.network.replace(lifetime=left)
         return open_route(alive, display)[0]

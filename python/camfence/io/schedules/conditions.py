@@ -117,7 +117,7 @@ def taken_on_trust(name: str, network: Network, plan: Schedule) -> Iterator[str]
     cameras = network.cameras
     for nth, resumption in enumerate(plan.resumptions):
         before = plan._replaced(resumptions=plan.resumptions[:nth])
-        modelled = before._ledger(cameras.lifetime, resumption.at).charges()
+        modelled = before._ledger(network, resumption.at).charges()
         raised = [
             cameras.id[camera]
             for camera, charge in resumption.remaining.items()

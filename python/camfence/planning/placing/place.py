@@ -102,7 +102,7 @@ def _by_approximations(problem: Problem) -> Placement:
     """Place on batteries that have paid ahead, ever more, until the real plan meets the goal."""
     model, least = problem.model, None
     for approximation in problem.goal.approximations():
-        usable = approximation.lifetimes(model.lifetime)
+        usable = approximation.lifetimes(model)
         if model.lifetime[0] and not usable[0]:
             raise CannotPlaceError(
                 f"standby and handover use up the model's lifetime of {model.lifetime[0]:g} "

@@ -12,7 +12,6 @@ from camfence._arrays import Floats, Ints
 from camfence._tolerances import NOT_ZERO
 from camfence.footprints.aims import Aims
 from camfence.footprints.kinds import footprints_of
-from camfence.footprints.polygons import VisibilityPolygons
 from camfence.planning.linked import Linked
 from camfence.planning.placing.problem import Problem
 
@@ -37,8 +36,7 @@ class Linker:
     def link(self, added: Floats, candidates: Floats) -> Linked:
         aims = self._aims(np.vstack([added, candidates]))
         # Footprints are of one kind with margins or without, so that the pieces keep their numbers.
-        kind = VisibilityPolygons if self._erodes else footprints_of
-        footprints = kind(self.problem.network._ground, aims)
+        footprints = footprints_of(self.problem.network._ground, aims, may_err=self._erodes)
         linked = Linked.of(footprints, self.edges, len(self._old) + len(added))
         return self._ends(linked)
 
