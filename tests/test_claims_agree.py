@@ -31,7 +31,17 @@ def test_a_false_claim_to_be_breach_free_is_a_finding():
 def test_a_plan_with_no_shifts_is_ok_with_a_caution():
     report = cf.verify(two_lines(), cf.Schedule.from_shifts([], breach_free=True))
     assert report.ok
-    assert report.cautions == ("Caution: the schedule's lifetime is 0, so there is no barrier",)
+    (caution,) = report.cautions
+    assert "its lifetime is 0, so there is no barrier" in caution
+
+
+def test_a_plan_that_is_all_outage_can_be_resumed():
+    graph = cf.Graph([], [0, 1], [0, 1], [10, 10])
+    plan = cf.schedule(graph, handover=1)
+    first = int(plan.awake_at(0)[0])
+    plan = cf.resume(graph, cf.resume(graph, plan, 0, [first]), 0.5, remaining={1 - first: 0})
+    assert "open throughout" in cf.verify(graph, plan).cautions[0]
+    assert cf.resume(graph, plan, 0.5, remaining={1 - first: 10}).lifetime == 10.5
 
 
 def test_a_gap_names_its_cameras_and_its_place():

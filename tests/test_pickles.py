@@ -123,8 +123,11 @@ def test_fixture(version):
     check(pickle.loads((FIXTURES / f"objects_v{version}.pickle").read_bytes()), version)
 
 
-def test_a_report_of_format_2_keeps_its_problems():
-    report = pickle.loads((FIXTURES / "report_v2.pickle").read_bytes())
+def test_reports_notes_and_resolutions_of_format_2():
+    kept = pickle.loads((FIXTURES / "others_v2.pickle").read_bytes())
+    assert kept["note"] == "Defaults used: fov 60"
+    assert [kept[name].replace(range=6).resolution for name in ("default", "given")] == [0.2, 0.5]
+    report = kept["report"]
     assert not report.ok
     assert report.problems == (
         "camera 0 runs out in shift 0: it is awake for 4, but its lifetime is 3",

@@ -136,6 +136,8 @@ def test_replace_shares_the_coverage_unless_a_footprint_moves():
     assert network.cameras.lifetime.tolist() == cameras.lifetime.tolist()
     with pytest.raises(ValueError, match="lifetime"):
         network.replace(lifetime=-1)
+    with pytest.raises(TypeError, match=r"terrain is no camera field.*make a new Network"):
+        network.replace(terrain=None)
 
 
 @pytest.mark.parametrize(("given", "expected"), [(None, 0.2), (0.5, 0.5)])

@@ -81,6 +81,14 @@ def test_a_plain_plan_keeps_up_with_the_breach_free_one():
     assert min(ratios) >= 0.97
 
 
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_any_unit_of_time(unit):
+    graph = spares(*(unit * np.array([10, 12, 14, 9])))
+    plan = cf.schedule(graph, k=3, standby=0.02, handover=unit)
+    assert 8 * unit <= plan.lifetime <= plan.upper_bound
+    assert cf.verify(graph, plan).problems == ()
+
+
 def test_an_awake_camera_pays_no_handover():
     past, ledger = Shifts.checked([(4, [[1]])]), Ledger(np.array([10.0, 25.0]), 0, 1)
     ledger.follow(past, 4)

@@ -46,7 +46,7 @@ class Network(Frozen):
     terrain: Terrain | None
     resolution: float | None
     obstacles: Obstacles | None = None  # also for a pickle of format 1
-    _has_default_resolution: bool = False  # also for a pickle of format 1 or 2
+    _has_default_resolution: bool
 
     def __init__(
         self,
@@ -66,12 +66,8 @@ class Network(Frozen):
         if resolution is not None:
             resolution = positive("resolution", resolution)
         is_default = resolution is None
-        if terrain is None:
-            resolution = None
-        elif resolution is None:
-            from camfence.footprints.viewsheds import default_resolution
-
-            resolution = default_resolution(terrain, cameras, site)
+        if is_default or terrain is None:
+            resolution = _usual_resolution(site, cameras, terrain)
         vars(self).update(
             site=site,
             cameras=cameras,
@@ -88,6 +84,11 @@ class Network(Frozen):
 
         It shares the footprints and their links, unless a change moves one.
         """
+        for name in sorted(fields.keys() - {*RULES, "id"}):
+            raise TypeError(
+                f"{name} is no camera field; replace takes id, {', '.join(RULES)}. For anything "
+                "else, make a new Network"
+            )
         old, cameras = self.cameras, self.cameras.replace(**fields)
         shaping = fields.keys() - {*ENERGY, "id"}
         if all(np.array_equal(getattr(old, name), getattr(cameras, name)) for name in shaping):
@@ -152,6 +153,12 @@ class Network(Frozen):
         network._require_together()
         return network
 
+    def _restore(self, state: dict[str, Any]) -> None:
+        super()._restore(state)
+        if "_has_default_resolution" not in state:  # a pickle of format 1 or 2 does not say
+            usual = _usual_resolution(self.site, self.cameras, self.terrain)
+            vars(self)["_has_default_resolution"] = self.resolution == usual
+
     def _sharing_ground(self, cameras: Cameras) -> Network:
         network = Network.__new__(Network)
         vars(network).update(self._state(), cameras=cameras, _ground=self._ground)
@@ -200,6 +207,14 @@ class Network(Frozen):
             f"<Network: {len(self.cameras):,} cameras ({len(self.blind):,} blind), "
             f"{self.link_count:,} links{ground}>"
         )
+
+
+def _usual_resolution(site: Site, cameras: Cameras, terrain: Terrain | None) -> float | None:
+    if terrain is None:
+        return None
+    from camfence.footprints.viewsheds import default_resolution
+
+    return default_resolution(terrain, cameras, site)
 
 
 def _expect(name: str, value: object, kind: type | UnionType, wanted: str) -> None:

@@ -10,7 +10,7 @@ from camfence.footprints.sectors import Sectors
 
 
 def footprints_of(ground: Ground, aims: Aims, *, may_err: bool = False) -> Footprints:
-    """With `may_err`, the kind is one that allows for errors in position, even if these have none."""
+    """With `may_err`, the kind allows for errors in position, even if these aims have none."""
     if ground.terrain is not None:
         from camfence.footprints.viewsheds import Viewsheds
 

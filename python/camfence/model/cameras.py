@@ -134,14 +134,20 @@ class Cameras(Frozen):
         exact = np.broadcast_to(0.0, len(state["x"]))
         super()._restore(dict.fromkeys(ERRORS, exact) | state)
 
-    def __repr__(self) -> str:
+    @property
+    def _spans(self) -> str:
+        """The main fields in words, each after a comma."""
+
         def span(name: str) -> str:
             low, high = getattr(self, name).min(), getattr(self, name).max()
             return f", {name} {low:g}" + (f" to {high:g}" if high > low else "")
 
         shown: tuple[str, ...] = ("height", "fov", "range", "lifetime") if len(self) else ()
         shown += tuple(name for name in ERRORS if getattr(self, name).any())
-        return f"<Cameras: {len(self):,}{''.join(map(span, shown))}>"
+        return "".join(map(span, shown))
+
+    def __repr__(self) -> str:
+        return f"<Cameras: {len(self):,}{self._spans}>"
 
 
 def _ids(given: Iterable[object]) -> NDArray[np.object_]:

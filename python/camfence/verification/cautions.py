@@ -24,9 +24,18 @@ def of_network(network: Network) -> Iterator[Caution]:
         )
 
 
-def of_plan(plan: Schedule) -> Iterator[Caution]:
+def never_closed(plan: Schedule) -> str | None:
+    """Why a schedule has no barrier at any time, if it has none. It claims none, so it is ok."""
     if not plan.lifetime:
-        yield Caution("the schedule's lifetime is 0, so there is no barrier")
+        return "its lifetime is 0, so there is no barrier"
+    if not plan._standing[plan._shifts.durations > 0].any():
+        return "it is open throughout, so there is no barrier"
+    return None
+
+
+def of_plan(plan: Schedule) -> Iterator[Caution]:
+    if why := never_closed(plan):
+        yield Caution(f"the schedule guards nothing: {why}")
     for outage in plan.outages:
         if outage.end > outage.start and not outage.barriers:
             yield Caution(f"the site is open from {outage.start:g} to {outage.end:g}")

@@ -176,8 +176,6 @@ def _unexcused_outages(plan: Schedule) -> Iterator[Finding]:
                 f"the outage from {outage.start:.15g} to {outage.end:.15g} is not within one "
                 f"handover of the resumption at {each.at:.15g}",
             )
-    if plan.outages and plan.lifetime and not plan._standing[plan._shifts.durations > 0].any():
-        yield Finding("outage", "it is open throughout, so there is no barrier")
 
 
 def _existing(cameras: Indices, count: int) -> Indices:

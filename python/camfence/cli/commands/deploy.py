@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         )
         display("saving")
         write_cameras(args.out, cameras, site)
-    fields = repr(cameras).strip("<>").partition(", ")[2]
+    fields = cameras._spans.removeprefix(", ")
     show([f"Deployed {counted(len(cameras), 'camera')}: {fields}", *outputs.saved(args.out)])
     return 0
 

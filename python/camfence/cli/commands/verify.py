@@ -18,6 +18,7 @@ from camfence.cli.progress import Display
 from camfence.cli.text import coordinates, number, places, show
 from camfence.io.schedules.schedule_json import finite
 from camfence.model.sites import Site, direction
+from camfence.verification.cautions import never_closed
 
 if TYPE_CHECKING:
     from camfence.verification.breach import Breach
@@ -49,8 +50,8 @@ def run(args: argparse.Namespace) -> int:
         if any(finding.kind == "bound" for finding in report.findings):
             stated.pop("upper_bound", None)
         problems = [*report.problems, *stated.values()]
-        if not plan.lifetime:
-            problems.append("its lifetime is 0, so there is no barrier")
+        if why := never_closed(plan):
+            problems.append(why)
         breach = report.breach
         trials = None
         if args.trials is not None:

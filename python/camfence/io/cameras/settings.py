@@ -48,7 +48,10 @@ class Settings:
             raise ValueError(
                 f"{option('pixels')} gives a range only with {option('pixels_per_metre')}; add it"
             )
-        self._filled: dict[str, dict[str, Mask]] = {"Filled in": {}, "Defaults used": {}}
+        self._filled: dict[str, Mask] = {}
+        """The cameras that were given a value, by the words for it."""
+        self._defaulted: dict[str, Mask] = {}
+        """The cameras that took a default, by field."""
         self._empty: dict[str, Mask] = {}
         self.pixels: Floats | None = None
         """Each row's, once they have limited its range."""
@@ -96,7 +99,7 @@ class Settings:
     def check_unused(self, columns: Columns) -> None:
         """Call it once every field is read, when what is left over is known."""
         for name, empty in self._empty.items():
-            by_default = self._filled["Defaults used"].get(f"{name} {DEFAULTS.get(name, 0):g}")
+            by_default = self._defaulted.get(name)
             if name in self._given and empty.any():
                 account.check_stand_in(columns, name, is_given=True)
             elif by_default is not None and by_default.any():
@@ -104,18 +107,19 @@ class Settings:
         account.note_doubts(columns, self._given)
 
     def notes(self, kept: Mask) -> list[str]:
-        lines: list[str] = []
-        for title, fills in self._filled.items():
+        def line(title: str, fills: Mapping[str, Mask]) -> list[str]:
             parts = [
                 text
                 + ("" if rows[kept].all() else f" ({counted(int(rows[kept].sum()), 'camera')})")
                 for text, rows in fills.items()
                 if rows[kept].any()
             ]
-            line = f"{title}: {', '.join(parts)}"
-            guessed = title == "Defaults used" and any(p.startswith(_OF_THE_CAMERA) for p in parts)
-            lines += [Assumption(line) if guessed else line] * bool(parts)
-        return lines
+            return [f"{title}: {', '.join(parts)}"] * bool(parts)
+
+        used = {name: rows for name, rows in self._defaulted.items() if rows[kept].any()}
+        defaults = line("Defaults used", {f"{n} {DEFAULTS[n]:g}": rows for n, rows in used.items()})
+        kind = Assumption if used.keys() & _OF_THE_CAMERA else str
+        return [*line("Filled in", self._filled), *map(kind, defaults)]
 
     def _column(self, columns: Columns, name: str) -> Floats:
         values, self._empty[name] = columns.numbers(name)
@@ -129,7 +133,7 @@ class Settings:
         if name in self._given:
             empty = self._empty[name]
             values[empty] = self._given[name]
-            self._filled["Filled in"][f"{name} {self._given[name]:g}"] = empty
+            self._filled[f"{name} {self._given[name]:g}"] = empty
             if not empty.any():
                 note = Unused(
                     f"{option(name)} changes nothing: it fills empty cells, and there are none"
@@ -144,7 +148,7 @@ class Settings:
     def _default(self, values: dict[str, Floats], name: str) -> None:
         empty = np.isnan(values[name])
         values[name][empty] = DEFAULTS[name]
-        self._filled["Defaults used"].setdefault(f"{name} {DEFAULTS[name]:g}", empty)
+        self._defaulted.setdefault(name, empty)
 
     def _range_from_pixels(self, columns: Columns, values: dict[str, Floats], level: float) -> None:
         """How far out a face is where the image spans pixels / level metres, if under the range."""
@@ -163,7 +167,7 @@ class Settings:
         reach = np.sqrt(np.maximum(reach**2 - drop**2, SAME_POINT**2))
         used = ~np.isnan(reach) & ~(values["range"] <= reach)
         values["range"][used] = reach[used]
-        self._filled["Filled in"][f"range at {level:g} pixels per metre"] = used
+        self._filled[f"range at {level:g} pixels per metre"] = used
 
     def _angles_from_tilt(self, columns: Columns, values: dict[str, Floats]) -> None:
         known = columns.found.keys() | self._given.keys()
@@ -182,7 +186,7 @@ class Settings:
         for name, angles in (("min_angle", down - half), ("max_angle", down + half)):
             used = np.isnan(values[name]) & ~np.isnan(angles)
             values[name][used] = np.clip(angles[used], -90, 90)
-            self._filled["Filled in"][f"{name} from the tilt"] = used
+            self._filled[f"{name} from the tilt"] = used
 
 
 def _hint(columns: Columns, field: str) -> str:

@@ -96,7 +96,7 @@ class Stages:
         quantum = max(handover, min(self.expected / STEPS, typical / 32), self.expected / STEPS**2)
         quantum = max(quantum, math.ulp(0))
         if span < math.inf:
-            quantum = max(quantum, math.sqrt(handover * typical) / 3)
+            quantum = max(quantum, math.sqrt(handover) * math.sqrt(typical) / 3)
         copies = np.floor(np.minimum(capacities, self.expected + quantum) / quantum)
         if self.k == 1:
             awake = np.flatnonzero(timeline.ledger().awake()[owner]).astype(np.int32)

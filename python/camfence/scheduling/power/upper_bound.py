@@ -22,8 +22,9 @@ def power_bound(piece_graph: PieceGraph, ledger: Ledger, k: int) -> tuple[float,
     # The cameras of a cut take turns, and those whose turn comes late lose charge meanwhile.
     if flows.is_exact_on(piece_graph, bottleneck) and piece_graph.is_plain:
         limit = min(limit, ledger.longest_relay(bottleneck, k))
-    # That costs a cut of many weak cameras most. None is weighed as dead, so all are listed.
-    drained = np.maximum(ledger.budgets(limit / 2), usable / 1024)
+    # That costs a cut of many weak cameras most, and these weights look for one. None is 0, so
+    # that the cut lists all its cameras.
+    drained = np.maximum(usable - ledger.standby * limit / 2, usable / 1024)
     cut = np.unique(piece_graph.owner[flows.min_cut(piece_graph, drained, k)[1]])
     if len(cut) and (served := ledger.longest_relay(cut, k)) < limit:
         return served, cut
