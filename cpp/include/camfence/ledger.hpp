@@ -51,7 +51,9 @@ class Ledger {
   // What schedulers ask.
 
   // What the battery holds now, if its camera is to serve again.
-  double charge(Index camera) const { return std::max(after_paying(camera, 0), 0.0); }
+  double charge(Index camera) const {
+    return std::max(power_.is_free() ? accounts_[camera].charge : after_paying(camera, 0), 0.0);
+  }
   // It is negative if the camera could not even wake.
   double endurance(Index camera) const { return after_waking(camera); }
   // No shift is shorter than the handover, so that its cameras are up before the next one's wake.

@@ -57,7 +57,7 @@ std::vector<Subcurve> ChainSearch::cheapest(Index from, Index to, bool odd, cons
     std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
     const auto [cost, step] = heap_.back();
     heap_.pop_back();
-    if (follow(step, cost, goal, within)) return trace(step, goal);
+    if (!is_barred(steps_[step]) && follow(step, cost, goal, within)) return trace(step, goal);
     if (!heap_.empty()) continue;
     // Reached ground can cut a curve in parts, and only one of them was queued.
     for (const Step late : deferred_) {
@@ -69,6 +69,12 @@ std::vector<Subcurve> ChainSearch::cheapest(Index from, Index to, bool odd, cons
   return {};
 }
 
+bool ChainSearch::is_barred(Step step) const {
+  const Index vertex = step.state >> 1;
+  return !apart_.empty() && step.previous != kNone &&
+         apart_.count({arrangement_.curve(vertex), arrangement_.crossed(vertex)}) > 0;
+}
+
 void ChainSearch::push(Step step, double cost) {
   heap_.emplace_back(cost, static_cast<Index>(steps_.size()));
   std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
@@ -76,20 +82,18 @@ void ChainSearch::push(Step step, double cost) {
   costs_.push_back(cost);
 }
 
-// Walks a curve both ways as far as it is open, and queues the curves that cross it.
-bool ChainSearch::follow(Index step, double cost, Index goal, const Box& within) {
+// Walks a curve both ways as far as it is open, and queues the curves that cross it. This is a
+// sweep's innermost loop, and GCC would not inline `visit` unasked.
+[[gnu::flatten]] bool ChainSearch::follow(Index step, double cost, Index goal, const Box& within) {
   const Index first = entered(steps_[step].state), curve = arrangement_.curve(first >> 1);
   if (seen(first)) return false;
   const Index goal_curve = arrangement_.curve(goal >> 1), gate = arrangement_.ring() ? 0 : kNone;
   const Index lowest = arrangement_.first_vertex(curve), highest = arrangement_.last_vertex(curve);
   const std::uint32_t search = search_;
   const bool thorough = within.high.x == Box::kFar;
-  const auto first_apart = apart_.lower_bound({curve, 0});
-  const bool is_wary = first_apart != apart_.end() && first_apart->first == curve;
   const auto visit = [&](Index state) {
     const Index vertex = state >> 1, other = arrangement_.crossed(vertex);
     seen_[vertex] = std::max(seen_[vertex], search << 2) | 1U << (state & 1);
-    if (is_wary && apart_.count({curve, other}) > 0) return state == goal;
     if (other == goal_curve) {
       push({step, state}, cost);
     } else if (std::exchange(queued_[2 * other + (state & 1)], search) != search) {

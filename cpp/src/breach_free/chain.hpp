@@ -50,6 +50,7 @@ class ChainSearch {
   }
   Index entered(Index state) const { return 2 * arrangement_.mate(state >> 1) + (state & 1); }
   std::vector<Subcurve> cheapest(Index from, Index to, bool odd, const Box& within);
+  bool is_barred(Step step) const;
   void push(Step step, double cost);
   bool follow(Index step, double cost, Index goal, const Box& within);
   std::vector<Subcurve> trace(Index step, Index goal) const;
