@@ -48,6 +48,14 @@ def test_other_failures_leave_it_closed(call, planned):
     )
 
 
+def test_a_file_that_contradicts_itself_is_refused(call, planned):
+    planned()
+    Path("p.json").write_text(
+        Path("p.json").read_text().replace('"lifetime": 30', '"lifetime": 29')
+    )
+    assert "it states lifetime 29, but its shifts last 30" in call(f"{RESUME} --at 4", 2)
+
+
 def test_nothing_left(call, planned):
     planned()
     out = call(f"{RESUME} --at 4 --failed a,b --failed c", 1)

@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
     with Display(quiet=args.quiet) as display:
         saved, given, old = read_plan(args, display)
         network, unit = given.network, given.time_unit
-        if found := list(saved.contradictions(old)):
+        if found := saved.contradictions(old).values():
             raise ValueError(f"{args.plan}: {'; '.join(found)}; correct the file, or plan again")
         if saved.document.get("breach_free") and not old.breach_free:
             raise ValueError(f"{args.plan} is breach-free in the other direction; drop --reverse")
