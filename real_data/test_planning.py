@@ -56,3 +56,27 @@ def test_st_gallen_is_planned_and_verified(capsys, tmp_path):
     assert main(["plan", *given, "--out", str(tmp_path / "plan.json")]) == 0
     assert json.loads(capsys.readouterr().out)["lifetime"] == 6
     assert main(["verify", str(tmp_path / "plan.json"), *given]) == 0
+
+
+def test_luisenplatz_through_a_failure_and_a_repair(capsys, tmp_path):
+    given = [
+        str(DATA / "luisenplatz_cameras.csv"),
+        "--site",
+        str(DATA / "luisenplatz_line.geojson"),
+    ]
+    given += ["--width", "50", "--range", "60", "--height", "6", "--json"]
+    given += ["--obstacles", str(DATA / "luisenplatz.osm.pbf")]
+
+    def run(*words, out):
+        assert main([*map(str, words), *given, "--out", str(tmp_path / out)]) in (0, 1)
+        facts = json.loads(capsys.readouterr().out)
+        assert main(["verify", str(tmp_path / out), *given]) == 0
+        capsys.readouterr()
+        return facts
+
+    planned = run("plan", "-k", 2, out="a.json")
+    lost = planned["bottleneck"][0]
+    failed = run("resume", tmp_path / "a.json", "--at", 0.25, "--failed", lost, out="b.json")
+    assert (failed["lifetime"] < planned["lifetime"], failed["best_repair"]) == (True, lost)
+    repaired = run("resume", tmp_path / "b.json", "--at", 0.5, "--repaired", lost, out="c.json")
+    assert repaired["lifetime"] > failed["lifetime"]

@@ -23,6 +23,13 @@ Span<Index> cameras_of(const Ledger& ledger, const Array<Index>& cameras) {
   return view(cameras);
 }
 
+template <auto setter>
+void set_charges(Ledger& ledger, const Array<Index>& cameras, const Array<double>& charges) {
+  if (cameras.size() != charges.size()) throw py::value_error("lengths differ");
+  const double* charge = charges.data();
+  for (const Index camera : cameras_of(ledger, cameras)) (ledger.*setter)(camera, *charge++);
+}
+
 }  // namespace
 
 // These calls are short, and keep the GIL.
@@ -48,13 +55,10 @@ void bind_ledger(py::module_& module) {
       .def("without_handover", &Ledger::without_handover)
       .def("follow", &Ledger::follow)
       .def("holds_until", &Ledger::holds_until)
-      .def("measure",
-           [](Ledger& ledger, const Array<Index>& cameras, const Array<double>& charges) {
-             if (cameras.size() != charges.size()) throw py::value_error("lengths differ");
-             const double* charge = charges.data();
-             for (const Index camera : cameras_of(ledger, cameras))
-               ledger.measure(camera, *charge++);
-           })
+      .def("serve", [](Ledger& ledger, const Array<Index>& cameras,
+                       double duration) { ledger.serve(cameras_of(ledger, cameras), duration); })
+      .def("measure", &set_charges<&Ledger::measure>)
+      .def("repair", &set_charges<&Ledger::repair>)
       .def("fail", [](Ledger& ledger, const Array<Index>& cameras) {
         for (const Index camera : cameras_of(ledger, cameras)) ledger.fail(camera);
       });

@@ -56,6 +56,9 @@ void test_following(Random& random, const Plan& plan, Power power) {
   ledger.follow(plan.shifts, later);
   CHECK(ledger.charge(0) == 50 - plan.drawn(0, measured, later, power));
   CHECK(ledger.charge(1) == 0 && !ledger.can_serve(1));
+  ledger.repair(1, 7);
+  ledger.serve({}, 0);
+  CHECK(ledger.charge(1) == 7 && !ledger.is_awake(1));
   for (Index camera = 2; camera < kCameras; ++camera) {
     CHECK(ledger.charge(camera) == 100 - plan.drawn(camera, -5, later, power));
   }

@@ -28,7 +28,9 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
             shutil.copymode(final, scratch)
         scratch.replace(final)
     except OSError as error:
-        if error.filename == str(scratch):
+        if error.filename is None and not error.strerror:
+            raise OSError(f"{given}: {error}") from error
+        if error.filename in (None, str(scratch)):  # a full disk names no file
             error.filename = str(given)
         raise
     finally:

@@ -48,6 +48,39 @@ def test_other_failures_leave_it_closed(call, planned):
     )
 
 
+def test_a_failure_and_a_repair(call, planned):
+    planned("-k 3")
+    out = call(f"{RESUME} --at 4 --failed a --out r.csv --plot r.png --plot r.html", 1)
+    assert "Barriers: 2 from 4 hours; none from 10 hours" in out
+    assert (
+        'Best repair: "a" at (20.0, 5.0), which gives 3 barriers for up to 6 hours from now' in out
+    )
+    assert Path("r.csv").read_text().count(",0,10,10") == 2
+    assert "closed by 2 of its 3 barriers from 4 to 10" in call("verify r.json c.csv --site 40x10")
+    again = "resume r.json c.csv --site 40x10 --out s.json"
+    out = call(f"{again} --at 7 --repaired a")
+    assert "Barriers: 3 from 7 hours; 1 from 10 hours; none from 17 hours" in out
+    assert "The guarantee holds again from 7 hours" in out
+    assert call("verify s.json c.csv --site 40x10 --json")["lifetime"] == 10
+    assert call(f"{again} --at 40 --repaired a --json", 1)["outages"][-1]["end"] == 50
+    before = Path("s.json").read_text()
+    assert '--repaired names "b", which has not failed' in call(f"{again} --at 7 --repaired b", 2)
+    assert '--repaired names "z", which is no' in call(f"{again} --at 7 --repaired z", 2)
+    assert "record the news at 4 or later" in call(f"{again} --at 3 --repaired a", 2)
+    assert Path("s.json").read_text() == before
+    assert call(f"{RESUME} --at 4 --failed a --no-fallback --json", 1)["shift_count"] == 1
+
+
+def test_a_failed_write_names_its_file(call, planned, monkeypatch):
+    def full(*_, **__):
+        raise OSError(28, "No space left on device")
+
+    planned()
+    monkeypatch.setattr("camfence.io.schedules.files.dump", full)
+    assert "r.json: No space left on device" in call(f"{RESUME} --at 4", 2)
+    assert sorted(path.name for path in Path().iterdir()) == ["c.csv", "p.json"]
+
+
 def test_a_file_that_contradicts_itself_is_refused(call, planned):
     planned()
     Path("p.json").write_text(
@@ -83,7 +116,7 @@ def test_measured_batteries(call, planned, table):
 @pytest.mark.parametrize(
     ("flags", "table", "message"),
     [
-        ("--at 31", "", "give a time from 0 to 30 hours"),
+        ("--at inf", "", "give a time from its start on"),
         ("--at soon", "", "--at soon is not a number"),
         ("--at 2030-06-01T22:00", "", "--start"),
         ("--at 2030-06-01T22:00Z --start 2030-06-01T18:00", "", "UTC offset"),

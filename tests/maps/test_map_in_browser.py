@@ -157,6 +157,23 @@ def test_batteries_and_rosters_of_a_resumed_plan(show):
                 assert float(state.split()[-1]) == pytest.approx(left, rel=1e-5)
 
 
+def test_a_fallback_and_a_repair(show):
+    cameras = cf.Cameras(x=20, y=[5, 4], height=1.6, fov=360, range=25, lifetime=10)
+    network = cf.Network(cf.Strip.rectangle(40, 10), cameras)
+    plan = cf.resume(network, cf.schedule(network, k=2), 4, [1], fallback=True)
+    page = show(cf.explore(network, cf.resume(network, plan, 7, repaired=[1], fallback=True)))
+    assert "Lifetime 10 " in page.inner_text("body")
+    find(page, "1")
+    for time, state, is_outage in (
+        (5, "Failed at 4; battery 0", True),
+        (8, "Awake; battery 9", False),
+        (16, "Awake; battery 1", True),
+    ):
+        page.fill("#time", str(time))
+        assert page.inner_text("#state") == state
+        assert ("1 of 2 barriers" in page.inner_text("#warning")) == is_outage
+
+
 def test_every_layer_draws(show):
     x, y = np.meshgrid(np.arange(-20, 130, 2), np.arange(60, -20, -2))
     terrain = cf.Terrain(0.5 * np.sin(x / 9) * np.cos(y / 7), 2, (-20, -20))

@@ -128,6 +128,7 @@ def test_other_methods_resume_by_optimal():
 
 
 @pytest.mark.parametrize("seed", [*range(60), 963, 1205])
+@pytest.mark.filterwarnings("ignore:remaining gives a battery")
 def test_the_rosters_as_they_were_run_empty_no_battery(seed):
     """Each roster is followed until the next replaces it, boots for dropped shifts included."""
     random, count = np.random.default_rng(seed), 12
@@ -176,6 +177,7 @@ COSTS = {"standby": 0.02, "handover": 2}
         (True, 2, False, {}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:remaining gives a battery")
 def test_resumed_again_and_again(ring, k, breach_free, costs):
     square = [(0, 0), (20, 0), (20, 20), (0, 20)]
     site = cf.Ring.along(square, 16) if ring else cf.Strip.rectangle(60, 30)
@@ -216,8 +218,8 @@ def test_held_ground_stays_the_intruders():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ((-1,), "from 0 to its end at 20"),
-        ((21,), "from 0 to its end at 20"),
+        ((-1,), "a time of 0 or more"),
+        ((math.inf,), "at is inf"),
         ((math.nan,), "at is nan"),
         ((4, [2]), r"failed\[0\] is 2"),
         ((4, [], {2: 1}), "indices run from 0 to 1"),
@@ -234,5 +236,5 @@ def test_refuses_other_cameras_and_going_back():
     plan = cf.schedule(spares())
     with pytest.raises(ValueError, match="does not hold for these cameras"):
         cf.resume(spares(lifetime=5), plan, 1)
-    with pytest.raises(ValueError, match="from 4, when the plan was last resumed"):
+    with pytest.raises(ValueError, match="last resumed at 4"):
         cf.resume(spares(), cf.resume(spares(), plan, 4), 3)

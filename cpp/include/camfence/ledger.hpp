@@ -86,7 +86,9 @@ class Ledger {
   double holds_until(const Shifts& shifts) const;
   // The battery holds this much now, whatever was modelled. A camera that has failed stays so.
   void measure(Index camera, double charge);
-  // The camera never serves again.
+  // The camera is back, asleep, with this much in its battery.
+  void repair(Index camera, double charge) { accounts_[camera] = {charge, now_}; }
+  // The camera serves no more, unless it is repaired.
   void fail(Index camera) { accounts_[camera].charge = -kEndless; }
   bool has_failed(Index camera) const { return accounts_[camera].charge == -kEndless; }
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
+import math
 
 from camfence._messages import deliver
 from camfence.cli import inputs
@@ -51,6 +52,8 @@ def read_plan(
 
 def outage_words(outage: Outage, k: int, unit: str | None) -> str:
     span = f"from {number(outage.start)} to {number(outage.end, unit)}"
+    if outage.end == math.inf:
+        span = f"from {number(outage.start, unit)} on"
     if outage.barriers:
         return f"the site is closed by {outage.barriers} of its {k} barriers {span}"
     return f"the site is OPEN {span}"

@@ -23,6 +23,7 @@ from camfence.model.cameras import Cameras
 from camfence.model.mounting import mounting
 from camfence.model.obstacles import Obstacles
 from camfence.scheduling.plan import Schedule
+from camfence.scheduling.resumption import failed_at
 from camfence.verification.tiling import components
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ def stress(
 
     The site is closed when the awake cameras together hold one barrier. An endless schedule is
     judged by its endless shift, and one of no length is never closed. Batteries are not checked.
-    A camera counts only in its shifts, and in none that ends after it has failed.
+    A camera counts only in its shifts, and in none during which it is out of service.
     """
     if not isinstance(network, Network):
         raise TypeError(f"stress needs a Network, with its site; got a {type(network).__name__}")
@@ -109,10 +110,11 @@ def _weighted(plan: Schedule, count: int) -> tuple[list[Indices], Floats]:
     shifts = [shift for shift in plan.shifts if shift.duration > 0]
     endless = [shift for shift in shifts if shift.duration == math.inf][:1]
     awake = [shift.cameras for shift in endless or shifts]
-    for resumption in plan.resumptions:
-        for at, shift in enumerate(endless or shifts):
-            if shift.start + shift.duration > resumption.at * (1 + TIME_ROUNDING):
-                awake[at] = awake[at][~np.isin(awake[at], resumption.failed)]
+    for at, shift in enumerate((endless or shifts) if plan.resumptions else ()):
+        start, end = shift.start * (1 + TIME_ROUNDING), shift.start + shift.duration
+        within = [r for r in plan.resumptions if start < r.at < end / (1 + TIME_ROUNDING)]
+        down = [*failed_at(plan.resumptions, start), *(c for each in within for c in each.failed)]
+        awake[at] = awake[at][~np.isin(awake[at], down)]
     for cameras in awake:
         for stranger in cameras[(cameras < 0) | (cameras >= count)]:
             raise ValueError(

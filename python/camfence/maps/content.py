@@ -99,7 +99,9 @@ class Content:
         cells: list[shapely.Geometry] = []
         held: list[list[int]] = [[] for _ in range(follow)]
         through: list[int] = []
-        pursuit = Pursuit(self._network, plan, self._progress, last=follow - 1) if follow else None
+        shifts = np.concatenate(plan._watches)
+        first = shifts[shifts < follow]
+        pursuit = Pursuit(self._network, plan, self._progress, shifts=first) if follow else None
         for now in pursuit.advances() if pursuit else ():
             serials = now.free.serial[now.reached].tolist()
             for serial, cell in zip(serials, now.free.cells[now.reached], strict=True):
@@ -170,6 +172,7 @@ def timetable(plan: Schedule) -> Part:
         "k": plan.k,
         "times": plan._times,
         "durations": plan._shifts.durations,
+        "lifetime": np.array([plan.lifetime]),
         "standing": plan._standing,
         "barriers": list(map(_rows, barriers)),
         "roster": _rows(plan._roster),
@@ -180,12 +183,14 @@ def timetable(plan: Schedule) -> Part:
         "upperBound": plan.upper_bound if np.isfinite(plan.upper_bound) else None,
         "batteries": None if plan.resumptions else plan._batteries,
         "outages": [
-            [float(each.start), float(each.end), int(each.barriers)] for each in plan.outages
+            [float(start), float(end) if np.isfinite(end) else None, int(barriers)]
+            for start, end, barriers in plan.outages
         ],
         "resumptions": [
             {
                 "at": each.at,
                 "failed": each.failed,
+                "repaired": each.repaired,
                 "measured": list(each.remaining),
                 "left": np.array(list(each.remaining.values()), dtype=np.float64),
             }

@@ -12,9 +12,11 @@ from shapely.geometry.base import BaseGeometry
 from camfence import _arrays
 from camfence._arrays import Floats, Ints, Shapes
 from camfence._host import Progress
+from camfence._tolerances import TIME_ROUNDING
 from camfence.coverage.network import Network
 from camfence.model.sites import Strip
 from camfence.scheduling.plan import Schedule
+from camfence.scheduling.resumption import failed_at
 from camfence.verification.breach import Breach
 
 MOST_FOOTPRINTS = 5_000
@@ -177,14 +179,30 @@ def checked_gap(gap: ArrayLike | None) -> Floats | None:
 
 
 def chosen_shifts(plan: Schedule | None, shift: int | None) -> Sequence[int]:
-    """The shift that was asked for, or else the first, if there is any."""
+    """The shift that was asked for, or else the first; after a resumption, the one at the last."""
     count = len(plan.shifts) if plan else 0
+    if shift is None and plan and plan.resumptions and count:
+        at = plan.resumptions[-1].at * (1 + TIME_ROUNDING)
+        return [int(np.searchsorted(plan._times[:-1], at, "right")) - 1]
     if shift is None:
         return range(min(count, 1))
     if _arrays.whole("shift", shift, -count) >= count:
         cure = f"shifts run from 0 to {count - 1}" if count else "there are no shifts"
         raise ValueError(f"shift is {shift}; {cure}")
     return [int(shift) % count]
+
+
+def failed_in(plan: Schedule, shifts: Sequence[int]) -> Ints:
+    """The cameras that a picture of some shifts shows as failed.
+
+    That is as they start, or at the last resumption if it falls within the last of them.
+    """
+    time = plan.resumptions[-1].at if plan.resumptions else 0.0
+    if shifts:
+        start, end = plan._times[shifts[-1] :][:2] * (1 + TIME_ROUNDING)
+        is_within = time < end / (1 + 2 * TIME_ROUNDING) or shifts[-1] == len(plan.shifts) - 1
+        time = max(time, start) if is_within else start
+    return np.array(list(failed_at(plan.resumptions, time)), dtype=np.int64)
 
 
 def _window(given: ArrayLike) -> Floats:

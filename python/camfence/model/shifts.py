@@ -106,6 +106,14 @@ class Shifts:
         keep = np.arange(len(self) * self.k) % self.k == j
         return self if self.k == 1 else self._with_barriers(keep, self.durations, 1)
 
+    def in_lists(self, k: int) -> Shifts:
+        """The same cameras in k lists a shift. The last takes the surplus; new ones are empty."""
+        if k == self.k:
+            return self
+        first = np.arange(len(self))[:, None] * self.k + np.minimum(np.arange(k), self.k)
+        offsets = np.append(self.offsets[first], self.offsets[-1])
+        return Shifts(self.durations, offsets, self.cameras, k)
+
     def then(self, later: Shifts) -> Shifts:
         return Shifts(
             np.append(self.durations, later.durations),

@@ -51,13 +51,17 @@ class Situation:
     def recorded(self, shifts: Shifts, kept: float, outage: Outage | None = None) -> Schedule:
         """A schedule of shifts that are the old ones until the time `kept`, with the news on it."""
         plan, news = self.plan, dataclasses.replace(self.news, outage=outage)
-        earlier = tuple(_cut_short(each, kept) for each in plan.resumptions)
+        earlier = tuple(
+            dataclasses.replace(each, outage=each.outage and each.outage.until(kept))
+            for each in plan.resumptions
+        )
         result = Schedule._of(
             shifts,
             method="optimal",
             breach_free=plan.breach_free,
             power=plan._power,
             resumptions=(*earlier, news),
+            fallbacks=tuple(filter(None, (each.until(kept) for each in plan._fallbacks))),
         )
         if not plan.handover:
             return result
@@ -72,9 +76,10 @@ class Situation:
 def through_interim(situation: Situation, holds: float) -> Schedule:
     """The schedule up to the end of the interim. The old shifts hold until the time `holds`."""
     plan, end = situation.plan, situation.ready
-    if holds < end or holds == situation.news.at:
+    if holds < end * (1 - SAME_TIME) or holds == situation.news.at:
         return _with_survivors(situation, holds)
-    if plan.handover:  # a shift that has begun runs for a handover at least, or to its end
+    # A full shift that has begun runs for a handover at least, or to its end.
+    if plan.handover and plan._standing[plan._begun(end) - 1] == plan.k:
         start, stop = plan._times[plan._begun(end) - 1 :][:2]
         end = min(holds, max(end, min(start + plan.handover, stop)))
     return situation.recorded(plan._until(end), end)
@@ -86,6 +91,9 @@ def _with_survivors(situation: Situation, holds: float) -> Schedule:
     old, gap = plan._until(holds), ready - holds
     left = situation.ledger_at(holds).endurances()
     lasting = (left > 0) & (left >= gap - SAME_TIME * ready)
+    for each in (*plan.resumptions, situation.news):
+        if each.at + plan.handover > holds:  # those that it repaired are still booting
+            lasting[list(each.repaired)] = False
 
     # At a change of shift both are awake. With no handover, the one that ends has no part.
     running = int(np.searchsorted(plan._times[:-1], holds * (1 + SAME_TIME), "right")) - 1
@@ -132,11 +140,3 @@ def _prolongs(lists: list[Indices], plan: Schedule, shift: int) -> bool:
     """Whether the lists are those of a shift that has all its barriers."""
     barriers = plan._shifts.barriers(shift)
     return plan._standing[shift] == plan.k and all(map(np.array_equal, lists, barriers))
-
-
-def _cut_short(resumption: Resumption, time: float) -> Resumption:
-    outage = resumption.outage
-    if outage is None or outage.end <= time:
-        return resumption
-    shorter = outage._replace(end=time) if outage.start < time else None
-    return dataclasses.replace(resumption, outage=shorter)

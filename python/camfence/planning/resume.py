@@ -1,9 +1,10 @@
-"""Carrying on from the middle of a schedule, after cameras fail or batteries are measured."""
+"""Carrying on from the middle of a schedule, after failures, repairs or measurements."""
 
 from __future__ import annotations
 
 import math
 import numbers
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -14,13 +15,14 @@ from camfence._host import Progress
 from camfence._tolerances import OPTIMAL_WITHIN, SAME_TIME, TIME_ROUNDING
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
-from camfence.model.shifts import Shifts
+from camfence.model.shifts import NOBODY, Shifts
+from camfence.planning.fallback import fallen_back, planned_after
 from camfence.planning.interim import Situation, through_interim
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.power import power_bound
 from camfence.scheduling.problem import problem_of
-from camfence.scheduling.resumption import Resumption
-from camfence.scheduling.solve import Solution, longest
+from camfence.scheduling.resumption import Resumption, failed_at
+from camfence.scheduling.solve import Solution
 from camfence.verification.report import verify
 
 
@@ -31,26 +33,41 @@ def resume(
     failed: ArrayLike = (),
     remaining: Mapping[int, float] | None = None,
     *,
+    repaired: ArrayLike = (),
+    fallback: bool = False,
     progress: Progress | None = None,
 ) -> Schedule:
     """A whole schedule from time 0: `plan` up to `at`, then the best that is left.
 
-    `failed` cameras are gone from `at` on, and `remaining` gives measured batteries at `at`. The
-    result keeps the plan's k, standby, handover and breach-free guarantee. If a barrier is down
-    while replacements boot, its `outages` say for how long.
-    """
-    situation = Situation(network, plan, _checked_news(network, plan, at, failed, remaining))
-    _require_sound(network, plan, progress)
+    `failed` cameras are gone from `at` on, and `repaired` ones are back. `remaining` gives measured
+    batteries at `at`; a repaired camera's is otherwise full. `at` may lie past the plan's end. The
+    result keeps the plan's k, standby, handover and breach-free guarantee.
 
-    holds = max(situation.news.at, min(situation.ledger.holds_until(plan._shifts), plan.lifetime))
+    With `fallback` it goes on when k barriers cannot: with one fewer for as long as can be, and so
+    on. With none left, the survivors keep their old roster. Its `outages` say when fewer than k
+    barriers stand, as they also may while replacements boot.
+    """
+    news = _checked_news(network, plan, at, failed, repaired, remaining)
+    _require_sound(network, plan, progress)
+    situation = Situation(network, _idle_until(plan, news.at), news)
+    holds = _old_shifts_hold_until(situation)
+    best = _with_k_barriers(situation, holds, progress)
+    if not fallback:
+        return best
+    is_past_interim = best._end >= situation.ready * (1 - SAME_TIME)
+    whole = fallen_back(
+        situation, best if is_past_interim else through_interim(situation, holds), progress
+    )
+    return _bounded_as(whole, best)
+
+
+def _with_k_barriers(situation: Situation, holds: float, progress: Progress | None) -> Schedule:
     unchanged = _old_shifts_alone(situation, holds)
     if _is_still_best(situation, unchanged):
         return _with_bound(situation, unchanged)
-
     head = through_interim(situation, holds)
-    rest = _planned_after(situation, head, progress)
-    best = _longer(unchanged, _joined(head, rest.shifts))
-    return _with_bound(situation, best, rest)
+    rest = planned_after(situation, head, head.k, head.breach_free, progress)
+    return _with_bound(situation, _longer(unchanged, head._then(rest.shifts, head.k)), rest)
 
 
 def _checked_news(
@@ -58,6 +75,7 @@ def _checked_news(
     plan: Schedule,
     at: float,
     failed: ArrayLike,
+    repaired: ArrayLike,
     remaining: Mapping[int, float] | None,
 ) -> Resumption:
     count = len(problem_of(network)[1])
@@ -65,13 +83,12 @@ def _checked_news(
         raise TypeError(f"plan is a {type(plan).__name__}; give a Schedule")
     if plan.breach_free and isinstance(network, Graph):
         raise ValueError("breach-free needs footprints, and a Graph has none; give a Network")
-    earliest = plan.resumptions[-1].at if plan.resumptions else 0.0
-    latest = min(max(plan.lifetime, earliest) * (1 + SAME_TIME), 1e308)
-    if not (isinstance(at, numbers.Real) and earliest <= float(at) <= latest):
-        since = ", when the plan was last resumed," * bool(earliest)
-        until = "on" if plan.lifetime == math.inf else f"to its end at {plan.lifetime:.15g}"
+    if not (isinstance(at, numbers.Real) and 0 <= float(at) < math.inf):
+        raise ValueError(f"at is {at}; give a time of 0 or more, counted from the plan's start")
+    if plan.resumptions and at < (last := plan.resumptions[-1].at):
         raise ValueError(
-            f"at is {at}; give a time in the plan, from {earliest:.15g}{since} {until}"
+            f"at is {at}, but the plan was last resumed at {last:.15g}; record the news at that "
+            "time or later, with the batteries as they then are, or resume the plan from before it"
         )
     remaining = {} if remaining is None else remaining
     if not hasattr(remaining, "items"):
@@ -85,10 +102,27 @@ def _checked_news(
         raise ValueError("remaining must give one number for each camera, as in {5: 12.5}")
     for row in np.flatnonzero(~is_lifetime(charges))[:1].tolist():
         raise ValueError(f"remaining[{measured[row]}] is {charges[row]}; {LIFETIME_CURE}")
-    lost = members("failed", failed, count).tolist()
-    gone = {*lost, *(camera for each in plan.resumptions for camera in each.failed)}
-    pairs = zip(measured, charges.tolist(), strict=True)
-    return Resumption(float(at), tuple(lost), {c: left for c, left in pairs if c not in gone})
+    lost, back = (
+        members(*each, count).tolist() for each in (("failed", failed), ("repaired", repaired))
+    )
+    down = failed_at(plan.resumptions, float(at))
+    for camera in back:
+        if camera in lost:
+            raise ValueError(f"camera {camera} is both failed and repaired; give it as one of them")
+        if camera not in down:
+            raise ValueError(
+                f"repaired names camera {camera}, which has not failed; give a new battery for a "
+                "working camera in remaining"
+            )
+    gone, left = {*lost, *down} - {*back}, dict(zip(measured, charges.tolist(), strict=True))
+    if ignored := [camera for camera in measured if camera in gone and left[camera]]:
+        warnings.warn(
+            f"remaining gives a battery to cameras that have failed, {ignored[:8]}, and is "
+            "ignored for them; name those that work again in repaired",
+            stacklevel=3,
+        )
+    left = {camera: charge for camera, charge in left.items() if camera not in gone}
+    return Resumption(float(at), tuple(lost), left, repaired=tuple(back))
 
 
 def _require_sound(network: Network | Graph, plan: Schedule, progress: Progress | None) -> None:
@@ -100,6 +134,18 @@ def _require_sound(network: Network | Graph, plan: Schedule, progress: Progress 
             f"the plan does not hold for these cameras: {finding.message}; give the cameras and "
             "the site that it was made for, and any change of battery as what is remaining"
         )
+
+
+def _idle_until(plan: Schedule, at: float) -> Schedule:
+    """A plan that had ended by then gets a last shift, in which nobody is awake."""
+    if at <= plan._end * (1 + SAME_TIME):
+        return plan
+    return plan._then(Shifts.of([at - plan._end], [NOBODY]), 0)
+
+
+def _old_shifts_hold_until(situation: Situation) -> float:
+    plan = situation.plan
+    return max(situation.news.at, min(situation.ledger.holds_until(plan._shifts), plan._end))
 
 
 def _old_shifts_alone(situation: Situation, holds: float) -> Schedule:
@@ -115,29 +161,10 @@ def _is_still_best(situation: Situation, unchanged: Schedule) -> bool:
     plan, news = situation.plan, situation.news
     if plan.method != "optimal" or unchanged.lifetime < plan.lifetime * (1 - TIME_ROUNDING):
         return False
+    if news.repaired:
+        return False
     modelled = plan._ledger(situation.network, news.at).charges()
     return all(left < modelled[camera] for camera, left in news.remaining.items())
-
-
-def _planned_after(situation: Situation, head: Schedule, progress: Progress | None) -> Solution:
-    """New shifts from the end of `head`."""
-    network = situation.network
-    ledger = head._ledger(situation.network, max(head.lifetime, situation.news.at))
-    ledger.fail(np.flatnonzero(ledger.charges() <= TIME_ROUNDING * head.lifetime).astype(np.int32))
-    # Whoever uses an open site is lost. Everybody else stays behind the last barrier.
-    past = head._shifts if head._standing.all() else head._shifts.where(head._standing > 0)
-    rest = longest(network, ledger, past, head.breach_free, progress)
-    # Where the sweep made a new start, the verifier decides whether that holds.
-    if (
-        rest.follows_past
-        or not verify(network, _joined(head, rest.shifts), progress=progress).breach
-    ):
-        return rest
-    return rest._replace(shifts=Shifts.none(head.k))
-
-
-def _joined(head: Schedule, rest: Shifts) -> Schedule:
-    return head._with_shifts(head._shifts.then(rest))
 
 
 def _longer(unchanged: Schedule, replanned: Schedule) -> Schedule:
@@ -157,4 +184,11 @@ def _with_bound(situation: Situation, result: Schedule, rest: Solution | None = 
     else:  # the interim's shifts may be shorter than a handover
         limit, cut = power_bound(pieces, situation.ledger.without_handover(), result.k)
     lost = sum(max(each.end - max(each.start, at), 0) for each in result.outages)
-    return result._with_shifts(result._shifts, max(at + lost + limit, result.lifetime), cut)
+    upper = at + lost + limit if limit or not result._fallbacks else 0
+    return result._with_shifts(result._shifts, max(upper, result.lifetime), cut)
+
+
+def _bounded_as(whole: Schedule, best: Schedule) -> Schedule:
+    """A fallback changes nothing about how long k barriers can stand."""
+    upper = whole.lifetime if best.is_optimal else max(best.upper_bound, whole.lifetime)
+    return whole._with_shifts(whole._shifts, upper, best.bottleneck)

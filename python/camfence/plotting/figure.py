@@ -17,7 +17,7 @@ from camfence._arrays import Floats
 from camfence._host import Progress
 from camfence.coverage.network import Network
 from camfence.maps.changes import Changes
-from camfence.maps.view import View, check, check_breach, checked_gap, chosen_shifts
+from camfence.maps.view import View, check, check_breach, checked_gap, chosen_shifts, failed_in
 from camfence.model.cameras import Cameras
 from camfence.model.polylines import polyline
 from camfence.planning.gaps import unseen_route
@@ -76,10 +76,11 @@ def plot(
 ) -> Figure:
     """Draw a network and its schedule, and return the figure.
 
-    The footprints of one `shift` are coloured: by default the first, or the two between which a
-    `breach` (from `verify`) slips. `route` is a way across to draw; for a plan without shifts
-    it is `unseen_route(network)`. `window` is (west, south, east, north). Without one, a large
-    site gets an overview and a close-up of the route, the breach or the bottleneck.
+    The footprints of one `shift` are coloured: by default the first, the one at the last
+    resumption, or the two between which a `breach` (from `verify`) slips. `route` is a way across
+    to draw; for a plan without shifts it is `unseen_route(network)`. `window` is (west, south,
+    east, north). Without one, a large site gets an overview and a close-up of the route, the breach
+    or the bottleneck.
 
     Cameras whose ids are not among `before` are marked as new, and those with another heading as
     turned, with their old footprints dotted. With `before_plan`, the schedule of `before`, a new
@@ -178,6 +179,8 @@ def _title(network: Network, story: _Story) -> str:
     title = f"Lifetime {style.number(plan.lifetime)} from {cameras}"
     title += f", in {style.counted(len(plan.shifts), 'shift')}"
     title += f" of {plan.k} barriers" if plan.k > 1 else ""
+    if plan._end > plan.lifetime:
+        title += ", the last in a fallback"
     if story.breach:
         return f"{title}; breached at time {style.number(story.breach.time)}"
     return f"{title}; breach-free" if plan.breach_free else title
@@ -188,9 +191,14 @@ def _map(ax: Axes, view: View, story: _Story, when: str = "After") -> None:
     layers.side_names(ax, view)
     layers.cameras(ax, view)
     if plan := story.plan:
+        failed = failed_in(plan, story.shifts)
+        layers.failed(ax, view, failed)
         for shift in story.shifts:
             for nth, barrier in enumerate(plan.shifts[shift].barriers):
-                if len(story.shifts) == 1 and 1 < plan.k <= len(style.BARRIERS):
+                barrier = barrier[~np.isin(barrier, failed_in(plan, [shift]))]
+                if nth >= plan._standing[shift]:
+                    label = f"awake in shift {shift}, but no barrier" if len(barrier) else "_"
+                elif len(story.shifts) == 1 and 1 < plan.k <= len(style.BARRIERS):
                     label = f"shift {shift}, barrier {nth}"
                 else:
                     label = "_" if nth else f"awake in shift {shift}"
@@ -226,13 +234,15 @@ def _barriers(ax: Axes, view: View, plan: Schedule, story: _Story) -> None:
     if story.few_shifts:
         for at, shift in enumerate(plan.shifts):
             line = {"color": style.colour(at), "linewidth": 1.8, "zorder": 5}
-            layers.spines(ax, view, shift.barriers, **line)
+            layers.spines(ax, view, shift.barriers[: plan._standing[at]], **line)
             if at not in story.shifts:
                 layers.posts(ax, view, shift.barriers[0], style.colour(at))
         if plan.shifts:
             ax.plot([], [], color=style.INK, label="barrier, in its shift's colour")
     elif len(plan.shifts) > 1:
-        every = [barrier for shift in plan.shifts for barrier in shift.barriers]
+        every = [
+            b for at, shift in enumerate(plan.shifts) for b in shift.barriers[: plan._standing[at]]
+        ]
         faint = {"color": style.INK, "linewidth": 0.4, "alpha": 0.3, "zorder": 2}
         layers.spines(ax, view, every, label="barriers of all shifts", **faint)
 

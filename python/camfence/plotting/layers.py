@@ -114,6 +114,14 @@ def awake(ax: Axes, view: View, barrier: Ints, colour: str, label: str) -> None:
     key(ax, label, **look)
 
 
+def failed(ax: Axes, view: View, cameras: Ints) -> None:
+    if len(cameras):
+        x, y = view.positions[cameras].T
+        ax.plot(
+            x, y, "X", ms=8, color=style.INK, mec="white", zorder=7, label="failed", gid="failed"
+        )
+
+
 def posts(ax: Axes, view: View, barrier: Ints, colour: str) -> None:
     """A barrier's cameras."""
     shown = view.shown(barrier)

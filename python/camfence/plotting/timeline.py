@@ -58,7 +58,7 @@ def draw(
     bars.set_antialiased(False)
     ax.add_collection(bars)
     short = not plan.is_optimal and plan.upper_bound < 10 * plan.lifetime
-    end = 1.01 * plan.upper_bound if short else end
+    end = max(1.01 * plan.upper_bound, end) if short else end
     if plan.handover:
         top = max(top, _switched_on(ax, plan, stops[-1]))
     ax.set(xlim=(0 - plan.handover, end), ylim=(0, HEADROOM * top))
@@ -67,7 +67,7 @@ def draw(
             endless = ", endless" if plan._shifts.durations[shift] == np.inf else ""
             at = (starts[shift] + stops[shift]) / 2, sizes[shift].sum() + 0.04 * top
             ax.text(*at, f"shift {shift}{endless}", ha="center", va="bottom", fontsize=8)
-    if plan.lifetime == np.inf:
+    if plan._end == np.inf:
         ax.set_xticks([tick for tick in ax.get_xticks() if 0 <= tick <= starts[-1]])
         ax.plot(1, 0, ">", color=style.MUTED, transform=ax.transAxes, clip_on=False)
     elif short:
@@ -76,7 +76,10 @@ def draw(
         _mark(ax, resumption.at, "resumed", style.MUTED)
     for outage in plan.outages:
         if outage.end > outage.start:
-            ax.axvspan(outage.start, outage.end, color=style.INTRUDER, alpha=0.5, zorder=3)
+            # The fewer barriers stand, the deeper the red.
+            shade = 0.5 * (1 - outage.barriers / plan.k) ** 2
+            stop = min(outage.end, stops[-1])
+            ax.axvspan(outage.start, stop, color=style.INTRUDER, alpha=shade, zorder=3)
     if breached_at is not None:
         _mark(ax, breached_at, "breach", style.INTRUDER)
 

@@ -11,7 +11,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camfence._arrays import Floats, Indices, frozen
+from camfence._arrays import Floats, Indices, Ints, frozen
 from camfence._core import Ledger
 from camfence._stored import Frozen, Stored
 from camfence._tolerances import OPTIMAL_WITHIN, SAME_TIME, TIME_ROUNDING
@@ -60,7 +60,7 @@ class Schedule(Frozen):
     method: str
     k: int
     lifetime: float
-    """The sum of the shifts' durations; inf if the last never ends."""
+    """When k barriers last stand; inf if for ever. Only in a fallback do shifts go on after it."""
     upper_bound: float
     """No schedule of k barriers on these cameras lasts longer. inf when nothing is known."""
     bottleneck: Indices
@@ -73,6 +73,8 @@ class Schedule(Frozen):
     """How long before it is needed a camera wakes."""
     resumptions: tuple[Resumption, ...] = ()
     """Each time that it was planned afresh, in order, and what was known then."""
+    _fallbacks: tuple[Outage, ...] = ()  # also for a pickle of format 1 or 2
+    """The outages that no booting camera ends: only a later resumption can."""
     _batteries: Floats | None = None
     """What the bound and the bottleneck were found for, if not the network's own lifetimes."""
     _made_for: tuple[int, ...] | None = None
@@ -94,11 +96,16 @@ class Schedule(Frozen):
         power: Power = FREE,
         made_for: tuple[int, ...] | None = None,
         resumptions: tuple[Resumption, ...] = (),
+        fallbacks: tuple[Outage, ...] = (),
     ) -> Schedule:
         try:
             lifetime = shifts.lifetime
         except OverflowError:
             raise ValueError("the durations sum past 1e308; use a larger unit of time") from None
+        if fallbacks:
+            whole = _barriers_claimed(shifts, resumptions, fallbacks) == shifts.k
+            last = np.flatnonzero(whole & (shifts.durations > 0)).max(initial=-1)
+            lifetime = shifts.first(last + 1).lifetime
         if math.isclose(lifetime, upper_bound, rel_tol=2 * TIME_ROUNDING):
             lifetime = upper_bound  # the durations were rounded down, each by its last bits
         plan = cls.__new__(cls)
@@ -112,6 +119,7 @@ class Schedule(Frozen):
             standby=power.standby,
             handover=power.handover,
             resumptions=resumptions,
+            _fallbacks=fallbacks,
             _made_for=made_for,
             _shifts=_frozen(shifts),
         )
@@ -141,9 +149,13 @@ class Schedule(Frozen):
         return plan
 
     def _with_shifts(
-        self, shifts: Shifts, upper_bound: float = math.inf, bottleneck: Indices = NOBODY
+        self,
+        shifts: Shifts,
+        upper_bound: float = math.inf,
+        bottleneck: Indices = NOBODY,
+        *more: Outage,
     ) -> Schedule:
-        """Other shifts and another bound, under the same conditions."""
+        """Other shifts and another bound, under the same conditions and any `more` fallbacks."""
         return Schedule._of(
             shifts,
             method=self.method,
@@ -152,7 +164,21 @@ class Schedule(Frozen):
             breach_free=self.breach_free,
             power=self._power,
             resumptions=self.resumptions,
+            fallbacks=(*self._fallbacks, *more),
         )
+
+    def _then(self, later: Shifts, barriers: int) -> Schedule:
+        """With more shifts, which claim so many barriers. The result has no bound."""
+        shifts, more = self._shifts.then(later.in_lists(self.k)), []
+        if later and barriers < self.k:
+            more.append(Outage(self._end, self._end + later.lifetime, barriers))
+        return self._with_shifts(shifts, math.inf, NOBODY, *more)
+
+    def _ending_in_fallback(self) -> Schedule:
+        """An outage at the very end is then no part of the lifetime, though it began as a boot."""
+        if self._fallbacks or (self._standing[-1:] == self.k).all():
+            return self
+        return self._with_shifts(self._shifts, math.inf, NOBODY, Outage(self._end, self._end, 0))
 
     def _unclaimed(self) -> Schedule:
         """The same shifts, with no bound and no bottleneck."""
@@ -177,19 +203,35 @@ class Schedule(Frozen):
 
     @property
     def outages(self) -> tuple[Outage, ...]:
-        """When, after a failure, fewer than k barriers stand. `lifetime` counts them."""
-        return tuple(each.outage for each in self.resumptions if each.outage)
+        """Every stretch in which fewer than k barriers stand. `lifetime` counts those before it."""
+        if not self._fallbacks:
+            return tuple(each.outage for each in self.resumptions if each.outage)
+        lasting = np.flatnonzero(self._shifts.durations > 0)
+        firsts = lasting[np.diff(self._standing[lasting], prepend=-1) != 0]
+        times = [*self._times[firsts].tolist(), self._end]
+        runs = map(Outage, times, times[1:], self._standing[firsts].tolist())
+        return tuple(run for run in runs if run.barriers < self.k)
 
     @cached_property
     def _standing(self) -> Indices:
-        """How many barriers each shift claims: k, but for one that lies within an outage."""
-        claims = np.full(len(self._shifts), self.k, dtype=np.int32)
-        starts, durations = self._times[:-1], self._shifts.durations
-        for start, end, barriers in self.outages:
-            slack = TIME_ROUNDING * end
-            within = (starts >= start - slack) & (starts + durations <= end + slack)
-            claims[within & (end > start)] = barriers
-        return claims
+        return _barriers_claimed(self._shifts, self.resumptions, self._fallbacks)
+
+    @cached_property
+    def _end(self) -> float:
+        """When the last shift ends."""
+        return max(self.lifetime, self._shifts.lifetime) if self._fallbacks else self.lifetime
+
+    @property
+    def _watches(self) -> list[Ints]:
+        """The runs of shifts through which an intruder who waits is to be held.
+
+        A shift of no duration is never awake. An outage that opens the site is passed over, since
+        the schedule admits that way across. After a fallback that does, a new run begins.
+        """
+        lasting = np.flatnonzero((self._shifts.durations > 0) & (self._standing > 0))
+        opened = [end for start, end, barriers in self._fallbacks if end > start and not barriers]
+        restarts = np.array(opened) * (1 - TIME_ROUNDING)
+        return np.split(lasting, np.searchsorted(self._times[lasting], restarts))
 
     @property
     def is_optimal(self) -> bool:
@@ -205,7 +247,7 @@ class Schedule(Frozen):
         """The cameras on shift at `time`, in index order. A shift holds its start, not its end."""
         if math.isnan(time):
             raise ValueError("time is nan; give a time in the unit of the lifetimes")
-        if not 0 <= time < self.lifetime:
+        if not 0 <= time < self._end:
             return NOBODY
         return self.shifts[int(np.searchsorted(self._times, time, side="right")) - 1].cameras
 
@@ -227,8 +269,8 @@ class Schedule(Frozen):
     @cached_property
     def _times(self) -> Floats:
         """When each shift starts, and then when the last one ends."""
-        times: Floats = np.append(0.0, np.cumsum(self._shifts.durations)).clip(max=self.lifetime)
-        times[-1] = self.lifetime
+        times: Floats = np.append(0.0, np.cumsum(self._shifts.durations)).clip(max=self._end)
+        times[-1] = self._end
         return times
 
     @cached_property
@@ -241,7 +283,7 @@ class Schedule(Frozen):
 
     def _until(self, time: float) -> Shifts:
         """The shifts, cut off at `time`."""
-        if time >= self.lifetime:
+        if time >= self._end:
             return self._shifts
         begun = self._shifts.first(self._begun(time))
         last = self._times[max(len(begun) - 1, 0)]
@@ -254,9 +296,12 @@ class Schedule(Frozen):
         ledger = ledger_of(source, self._power)
         # The ledger copies the shifts that it is given, so it gets none that cannot matter.
         shifts = self._shifts.first(self._begun(time + self.handover) + 1)
+        full = ledger.charges() if self.resumptions else np.empty(0)
         for news in self.resumptions:
             if news.at <= time:
                 ledger.follow(shifts, news.at)
+                back = np.array(news.repaired, dtype=np.int32)
+                ledger.repair(back, full[back])
                 measured = np.array(list(news.remaining), dtype=np.int32)
                 ledger.measure(measured, np.array(list(news.remaining.values()), dtype=np.float64))
                 ledger.fail(np.array(news.failed, dtype=np.int32))
@@ -313,6 +358,20 @@ class _ShiftList(Sequence[Shift]):
     def __repr__(self) -> str:
         shown = [repr(shift) for shift in self[:5]]
         return f"[{', '.join(shown + [f'... {len(self):,} in all'] * (len(self) > 5))}]"
+
+
+def _barriers_claimed(
+    shifts: Shifts, resumptions: tuple[Resumption, ...], fallbacks: tuple[Outage, ...]
+) -> Indices:
+    """How many barriers each shift claims: k, but for one that lies within an outage."""
+    claims = np.full(len(shifts), shifts.k, dtype=np.int32)
+    times = np.append(0.0, np.cumsum(shifts.durations))
+    for start, end, barriers in (*(each.outage for each in resumptions if each.outage), *fallbacks):
+        slack = TIME_ROUNDING * (end if end < math.inf else start)
+        within = (times[:-1] >= start - slack) & (times[1:] <= end + slack)
+        # A sliver may lie within two outages, by rounding, and then claims the lower count.
+        claims[within & (end > start) & (claims > barriers)] = barriers
+    return claims
 
 
 def _frozen(shifts: Shifts) -> Shifts:

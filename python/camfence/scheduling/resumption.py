@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -14,13 +14,19 @@ from camfence._stored import Stored
 
 
 class Outage(NamedTuple):
-    """From `start` to `end`, while replacements boot, fewer than k barriers stand."""
+    """From `start` to `end` fewer than k barriers stand, as while replacements boot."""
 
     start: float
     end: float
-    """When the guarantee holds again. With no handover, that is `start`."""
+    """If replacements boot with no handover, this is `start`."""
     barriers: int
     """How many do stand: the first lists of each shift. With 0 the site is open."""
+
+    def until(self, time: float) -> Outage | None:
+        """The part of it before a time, if there is any."""
+        if self.end <= time:
+            return self
+        return self._replace(end=time) if self.start < time else None
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,8 @@ class Resumption(Stored):
     """
     outage: Outage | None = None
     """It lies within one handover of `at`."""
+    repaired: tuple[int, ...] = ()  # also for a pickle of format 2
+    """The cameras that are back from then on, with a full battery or the one in `remaining`."""
 
     def __post_init__(self) -> None:
         if not (isinstance(self.at, numbers.Real) and 0 <= float(self.at) < math.inf):
@@ -49,6 +57,7 @@ class Resumption(Stored):
         vars(self).update(
             at=float(self.at),
             failed=tuple(sorted({whole("a failed camera", each, 0) for each in self.failed})),
+            repaired=tuple(sorted({whole("a repaired camera", each, 0) for each in self.repaired})),
             remaining=MappingProxyType(dict(sorted(remaining.items()))),
         )
 
@@ -61,5 +70,19 @@ class Resumption(Stored):
     def __repr__(self) -> str:
         return (
             f"<Resumption: at {self.at:g}, {len(self.failed):,} failed, "
-            f"{len(self.remaining):,} measured>"
+            + f"{len(self.repaired):,} repaired, " * bool(self.repaired)
+            + f"{len(self.remaining):,} measured>"
         )
+
+
+def failed_at(resumptions: Iterable[Resumption], time: float) -> dict[int, float]:
+    """The cameras that are out of service at a time, and since when, the earliest first."""
+    failed: dict[int, float] = {}
+    for each in resumptions:
+        if each.at > time:
+            break
+        for camera in each.repaired:
+            failed.pop(camera, None)
+        for camera in each.failed:
+            failed.setdefault(camera, each.at)
+    return failed

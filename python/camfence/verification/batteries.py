@@ -12,7 +12,7 @@ import numpy as np
 from camfence._arrays import Floats, Indices
 from camfence._tolerances import OVERDRAFT, TIME_ROUNDING
 from camfence.scheduling.plan import Schedule
-from camfence.scheduling.resumption import Resumption
+from camfence.scheduling.resumption import Resumption, failed_at
 from camfence.verification.findings import Finding
 
 Name = Callable[[int], str]
@@ -26,7 +26,7 @@ class _Ledger:
         self.is_plain = not (plan.standby or plan.handover or plan.resumptions)
         self.slack = OVERDRAFT + len(plan.shifts) * np.finfo(np.longdouble).eps
         self.now: Any = np.longdouble(0)
-        self.charge = np.array(lifetimes)
+        self.full, self.charge = lifetimes, np.array(lifetimes)
         self.spent = np.zeros(count, dtype=np.longdouble)
         self.measured = np.full(count, -np.inf)
         self.ended = np.full(count, -np.inf, dtype=np.longdouble)
@@ -54,7 +54,8 @@ class _Ledger:
         return booting + self.plan.standby * asleep
 
     def learn(self, news: Resumption) -> None:
-        for camera, left in news.remaining.items():
+        back = {camera: self.full[camera] for camera in news.repaired if camera < len(self.full)}
+        for camera, left in {**back, **news.remaining}.items():
             if camera >= len(self.charge):
                 continue
             if self.flat_in[camera] >= 0:
@@ -103,7 +104,7 @@ def left_when_resumed(plan: Schedule, awake: list[Indices], lifetimes: Floats) -
     """How long each camera could serve from the plan's last resumption."""
     ledger = _followed(plan, awake, lifetimes, plan.resumptions[-1].at)
     left = ledger.charge - ledger.spent - ledger.owed(np.arange(len(lifetimes), dtype=np.int32))
-    left[[c for each in plan.resumptions for c in each.failed if c < len(lifetimes)]] = 0
+    left[[c for c in failed_at(plan.resumptions, math.inf) if c < len(lifetimes)]] = 0
     return np.asarray(left, dtype=np.float64).clip(min=0)
 
 
@@ -120,12 +121,9 @@ def overdrawn(
 
 
 def gone(plan: Schedule, awake: list[Indices], count: int, name: Name) -> Iterator[Finding]:
-    """Each camera that is needed after it has failed."""
-    if not plan.resumptions:
-        return
-    failed_at = np.full(count, np.inf)
-    for resumption in reversed(plan.resumptions):
-        named = max([*resumption.failed, *resumption.remaining], default=-1)
+    """Each camera that is needed after it has failed, and before it is repaired and has booted."""
+    for resumption in plan.resumptions:
+        named = max([*resumption.failed, *resumption.repaired, *resumption.remaining], default=-1)
         if named >= count:
             yield Finding(
                 "unknown_camera",
@@ -133,13 +131,25 @@ def gone(plan: Schedule, awake: list[Indices], count: int, name: Name) -> Iterat
                 f"but there are {count} cameras",
                 cameras=(named,),
             )
-        failed_at[[camera for camera in resumption.failed if camera < count]] = resumption.at
-    for at, end in enumerate(np.cumsum(plan._shifts.durations, dtype=np.longdouble)):
-        cameras = awake[at]
-        for camera in np.unique(cameras[failed_at[cameras] * (1 + TIME_ROUNDING) < end]).tolist():
-            message = f"shift {at} needs {name(camera)}, which failed at {failed_at[camera]:.15g}"
+    failed, back = np.full((2, count), np.inf)
+    pending = deque(plan.resumptions)
+    times = np.append(0, np.cumsum(plan._shifts.durations, dtype=np.longdouble))
+    for at, cameras in enumerate(awake if pending else ()):
+        start, end = times[at] * (1 + TIME_ROUNDING), times[at + 1] / (1 + TIME_ROUNDING)
+        while pending and pending[0].at < end:
+            news = pending.popleft()
+            back[[c for c in news.repaired if c < count]] = news.at + plan.handover
+            lost = [
+                c for c in news.failed if c < count and (failed[c] == np.inf or back[c] < np.inf)
+            ]
+            # One that fails anew is out until its next repair, even if it was still booting.
+            failed[lost], back[lost] = news.at, np.inf
+        for camera in np.unique(
+            cameras[(failed[cameras] < end) & (back[cameras] > start)]
+        ).tolist():
+            message = f"shift {at} needs {name(camera)}, which failed at {failed[camera]:.15g}"
             yield Finding("failed_camera", message, at, (camera,))
-            failed_at[camera] = np.inf
+            failed[camera] = np.inf
 
 
 def slivers(plan: Schedule, awake: list[Indices]) -> Iterator[Finding]:

@@ -109,48 +109,49 @@ class Advance:
 
 
 def first_breach(network: Network, plan: Schedule, progress: Progress | None) -> Breach | None:
+    footprints = Footprints(network)
+    breaches = (_first_in(network, plan, footprints, watch, progress) for watch in plan._watches)
+    return next(filter(None, breaches), None)
+
+
+def _first_in(
+    network: Network, plan: Schedule, footprints: Footprints, watch: Ints, progress: Progress | None
+) -> Breach | None:
     """The quick proof clears the schedule, or names a shift before which there is no breach.
 
     A breach in that shift is then the earliest, even if it is found in a small part of the site.
     """
-    footprints = Footprints(network)
     if proofs := Proofs.of(network, footprints):
         if progress:
             progress(_STAGE, 0, 1)
-        doubt = proofs.first_doubt(plan, _lasting(plan))
-        found = doubt and _breach_near(network, plan, footprints, *doubt)
+        doubt = proofs.first_doubt(plan, watch)
+        found = doubt and _breach_near(network, plan, footprints, watch, *doubt)
         if found or not doubt:
             if progress:
                 progress(_STAGE, 1, 1)
             return found
-    return Pursuit(network, plan, progress, footprints=footprints).breach()
+    return Pursuit(network, plan, progress, footprints=footprints, shifts=watch).breach()
 
 
 def _breach_near(
-    network: Network, plan: Schedule, footprints: Footprints, shift: int, place: Floats
+    network: Network, plan: Schedule, footprints: Footprints, watch: Ints, shift: int, place: Floats
 ) -> Breach | None:
     if np.isnan(place).any():
         return None
     radius = _WINDOW + footprints.entry.distance(shapely.Point(place))
     while radius < np.ptp(np.reshape(footprints.site.bounds, (2, 2)), axis=0).max() / 2:
         window = np.tile(place, 2) + radius * OUTWARDS
-        pursuit = Pursuit(network, plan, footprints=footprints, window=window, last=shift)
+        pursuit = Pursuit(
+            network, plan, footprints=footprints, window=window, shifts=watch[watch <= shift]
+        )
         if found := pursuit.breach():
             return found
         radius *= 4
     return None
 
 
-def _lasting(plan: Schedule) -> Ints:
-    """The shifts to follow. One of no duration is never awake.
-
-    An outage that opens the site is passed over, since the schedule admits that way across.
-    """
-    return np.flatnonzero((plan._shifts.durations > 0) & (plan._standing > 0))
-
-
 class Pursuit:
-    """The intruder's advance through a schedule: all of it, or in a box and up to a last shift."""
+    """The intruder's advance through a schedule: all of it, or in a box and some shifts."""
 
     def __init__(
         self,
@@ -160,11 +161,12 @@ class Pursuit:
         *,
         footprints: Footprints | None = None,
         window: Floats | None = None,
-        last: float = np.inf,
+        shifts: Ints | None = None,
     ) -> None:
         self._plan, self._count, self._progress = plan, len(network.cameras), progress
         self.footprints = footprints or Footprints(network)
-        self._shifts = [shift for shift in _lasting(plan).tolist() if shift <= last]
+        self._shifts = (np.concatenate(plan._watches) if shifts is None else shifts).tolist()
+        self._restarts = {int(watch[0]) for watch in plan._watches if len(watch)}
         used = np.zeros(self._count, dtype=bool)
         for shift in self._shifts:
             used[self.awake(shift)] = True
@@ -187,7 +189,7 @@ class Pursuit:
         last = None
         for index in self._shifts:
             free = self._tiling.free_space(self.awake(index), tick=partial(self._report, index))
-            last = _advance(last, index, free)
+            last = _advance(None if index in self._restarts else last, index, free)
             yield last
         self._report(len(self._plan.shifts))
 

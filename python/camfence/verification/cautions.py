@@ -26,7 +26,7 @@ def of_network(network: Network) -> Iterator[Caution]:
 
 def never_closed(plan: Schedule) -> str | None:
     """Why a schedule has no barrier at any time, if it has none. It claims none, so it is ok."""
-    if not plan.lifetime:
+    if not plan._end:
         return "its lifetime is 0, so there is no barrier"
     if not plan._standing[plan._shifts.durations > 0].any():
         return "it is open throughout, so there is no barrier"

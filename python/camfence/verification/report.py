@@ -167,7 +167,14 @@ def _title(plan: Schedule, barrier: int) -> str:
 
 
 def _unexcused_outages(plan: Schedule) -> Iterator[Finding]:
-    """Only the wait for cameras to boot excuses a missing barrier."""
+    """An outage is a wait for cameras to boot, or a fallback, which only a resumption can end."""
+    for _, end, _ in plan.outages if plan._fallbacks else ():
+        is_whole_again = end < plan._end and not any(each.start == end for each in plan.outages)
+        slack = TIME_ROUNDING * end
+        if is_whole_again and not any(
+            -slack <= end - each.at <= plan.handover + slack for each in plan.resumptions
+        ):
+            yield Finding("outage", f"a fallback ends at {end:.15g}, but no resumption ends it")
     for each in plan.resumptions:
         ready = (each.at + plan.handover) * (1 + TIME_ROUNDING)
         if (outage := each.outage) and not each.at <= outage.start <= outage.end <= ready:

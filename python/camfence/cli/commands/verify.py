@@ -16,7 +16,7 @@ from camfence.cli.planned import outage_words, read_plan
 from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
 from camfence.cli.text import coordinates, number, places, show
-from camfence.io.schedules.schedule_json import finite
+from camfence.io.schedules.schedule_json import finite, outage_record
 from camfence.model.sites import Site, direction
 from camfence.verification.cautions import never_closed
 
@@ -72,9 +72,10 @@ def run(args: argparse.Namespace) -> int:
             **plan._power._asdict(),
             "resumptions": [
                 {"at": each.at, "failed": len(each.failed), "measured": len(each.remaining)}
+                | ({"repaired": len(each.repaired)} if each.repaired else {})
                 for each in plan.resumptions
             ],
-            "outages": [each._asdict() for each in plan.outages],
+            "outages": [outage_record(each) for each in plan.outages],
             "direction": direction(site),
             "breach": breach and _as_json(site, breach),
         }
@@ -94,7 +95,8 @@ def run(args: argparse.Namespace) -> int:
     lines.append(power_line(plan._power, given.time_unit))
     lines += [
         f"Resumed at {number(each.at, given.time_unit)}: {len(each.failed):,} failed, "
-        f"{len(each.remaining):,} measured"
+        + f"{len(each.repaired):,} repaired, " * bool(each.repaired)
+        + f"{len(each.remaining):,} measured"
         for each in plan.resumptions
     ]
     lines += [

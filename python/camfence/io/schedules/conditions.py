@@ -118,6 +118,7 @@ def taken_on_trust(name: str, network: Network, plan: Schedule) -> Iterator[str]
     for nth, resumption in enumerate(plan.resumptions):
         before = plan._replaced(resumptions=plan.resumptions[:nth])
         modelled = before._ledger(network, resumption.at).charges()
+        modelled[list(resumption.repaired)] = cameras.lifetime[list(resumption.repaired)]
         raised = [
             cameras.id[camera]
             for camera, charge in resumption.remaining.items()
@@ -129,7 +130,7 @@ def taken_on_trust(name: str, network: Network, plan: Schedule) -> Iterator[str]
                 f"than the plan had left in {listed(raised)}; that is taken on trust"
             )
     for outage in plan.outages:
-        if outage.end > outage.start and not outage.barriers:
+        if outage.start < min(outage.end, plan.lifetime) and not outage.barriers:
             yield RiskyAssumption(
                 f"{name} leaves the site open from {outage.start:g} to {outage.end:g}"
             )

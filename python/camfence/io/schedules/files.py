@@ -45,7 +45,11 @@ def write_schedule(
     """
     ids = camera_ids(network)
     check_schedule_path(path, network.site if isinstance(network, Network) else None)
-    named = [camera for each in plan.resumptions for camera in (*each.failed, *each.remaining)]
+    named = [
+        camera
+        for each in plan.resumptions
+        for camera in (*each.failed, *each.repaired, *each.remaining)
+    ]
     last = max(plan._shifts.cameras.max(initial=-1), plan.bottleneck.max(initial=-1), *named)
     if last >= len(ids):
         raise ValueError(

@@ -25,8 +25,9 @@ from camfence.model.sites import direction
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.resumption import Outage, Resumption
 
-FORMAT, VERSION = "camfence-schedule", 2
+FORMAT, VERSION = "camfence-schedule", 3
 DIRECTIONS = ("left-to-right", "right-to-left", "inward", "outward")
+_NEWS = {"failed", "repaired", "remaining", "outage"}
 _KINDS = {
     "method": (str, "a name"),
     "k": (int, "a whole number"),
@@ -34,6 +35,7 @@ _KINDS = {
     "time_unit": (str, "a unit's name"),
     "bottleneck": (list, "a list of ids"),
     "resumptions": (list, "a list"),
+    "fallbacks": (list, "a list"),
 }
 
 
@@ -54,6 +56,10 @@ def finite(value: float) -> float | None:
     return None if math.isinf(value) else value
 
 
+def outage_record(outage: Outage) -> dict[str, object]:
+    return outage._asdict() | {"end": finite(outage.end)}
+
+
 def dump(file: TextIO, network: Network | Graph, plan: Schedule, **extra: object) -> None:
     """A key to a line, then a shift to a line."""
     ids = camera_ids(network)
@@ -64,14 +70,21 @@ def dump(file: TextIO, network: Network | Graph, plan: Schedule, **extra: object
             {
                 "at": each.at,
                 "failed": [ids[camera] for camera in each.failed],
+                **(
+                    {"repaired": [ids[camera] for camera in each.repaired]} if each.repaired else {}
+                ),
                 "remaining": {ids[camera]: finite(left) for camera, left in each.remaining.items()},
                 **({"outage": each.outage._asdict()} if each.outage else {}),
             }
             for each in plan.resumptions
         ]
+    if plan._fallbacks:
+        planned["fallbacks"] = list(map(outage_record, plan._fallbacks))
+    # A file has the lowest version that holds it, so that older releases can read what they may.
+    is_newest = plan._fallbacks or any(each.repaired for each in plan.resumptions)
     head = {
         "format": FORMAT,
-        "version": VERSION if planned else 1,
+        "version": 3 if is_newest else 2 if planned else 1,
         "method": plan.method,
         "k": plan.k,
         "lifetime": finite(plan.lifetime),
@@ -111,10 +124,13 @@ class ScheduleFile:
                 f'{name} is not a schedule: it lacks "format": "{FORMAT}"; '
                 "give the .json file that was saved with the plan"
             )
-        if document.get("version") not in (1, "1", VERSION, str(VERSION)):
+        if document.get("version") not in (
+            *range(1, VERSION + 1),
+            *map(str, range(1, VERSION + 1)),
+        ):
             raise ValueError(
                 f"{name} is of version {quoted(document.get('version'))}, and this camfence reads "
-                f"versions 1 and {VERSION}; upgrade camfence, or correct the version"
+                f"versions 1 to {VERSION}; upgrade camfence, or correct the version"
             )
         saved = cls(name, document)
         if isinstance(k := document.get("k"), float) and k.is_integer():
@@ -178,15 +194,14 @@ class ScheduleFile:
             and document.get("direction") in (None, guarded),
             power=Power.checked(document.get("standby", 0), document.get("handover", 0)),
             resumptions=tuple(self._resumptions(index, sum(given.durations.tolist()))),
+            fallbacks=tuple(self._fallbacks()),
         )
 
     def _resumptions(self, index: dict[str, int], lifetime: float) -> Iterator[Resumption]:
-        earliest = 0.0
+        earliest, down = 0.0, set[int]()
         for nth, saved in enumerate(self.document.get("resumptions") or []):
             where = f"resumptions[{nth}]"
-            if not isinstance(saved, dict) or saved.keys() - {"failed", "remaining", "outage"} != {
-                "at"
-            }:
+            if not isinstance(saved, dict) or saved.keys() - _NEWS != {"at"}:
                 raise self._bad(where, saved, 'an "at", with "failed" and "remaining" or without')
             at = self._number(f"{where}.at", saved["at"])
             if not earliest <= at <= min(lifetime * (1 + SAVED_WITHIN), 1e308):
@@ -199,12 +214,31 @@ class ScheduleFile:
                 raise self._bad(f"{where}.remaining", left, 'batteries by id, as in {"a": 12.5}')
             measured = self._indices(f"{where}.remaining", list(left), index).tolist()
             charges = [self._number(f"{where}.remaining[{quoted(c)}]", left[c]) for c in left]
+            lost = self._indices(f"{where}.failed", failed, index).tolist()
+            back = self._indices(f"{where}.repaired", saved.get("repaired", []), index).tolist()
+            if not down.difference(lost).issuperset(back):
+                raise self._bad(
+                    f"{where}.repaired", saved["repaired"], "cameras that failed earlier"
+                )
+            down = down.union(lost).difference(back)
             yield Resumption(
                 earliest := at,
-                tuple(self._indices(f"{where}.failed", failed, index).tolist()),
+                tuple(lost),
                 dict(zip(measured, charges, strict=True)),
                 self._outage(f"{where}.outage", saved.get("outage")),
+                tuple(back),
             )
+
+    def _fallbacks(self) -> Iterator[Outage]:
+        for nth, saved in enumerate(self.document.get("fallbacks") or []):
+            where = f"fallbacks[{nth}]"
+            is_endless = isinstance(saved, dict) and saved.get("end", 0) is None
+            outage = self._outage(where, saved | {"end": 0} if is_endless else saved or {})
+            assert outage is not None
+            outage = outage._replace(end=math.inf) if is_endless else outage
+            if outage.end < outage.start:
+                raise self._bad(where, saved, 'an "end" that is not before its "start"')
+            yield outage
 
     def _outage(self, where: str, saved: Any) -> Outage | None:
         if saved is None:

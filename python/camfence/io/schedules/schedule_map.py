@@ -18,6 +18,7 @@ from camfence.io.schedules.schedule_json import finite
 from camfence.model.sites import Ring
 from camfence.planning.gaps import unseen_route
 from camfence.scheduling.plan import Schedule
+from camfence.scheduling.resumption import failed_at
 
 _BATCH = 1_000
 
@@ -42,7 +43,7 @@ def _features(network: Network, plan: Schedule, frame: str) -> Iterator[tuple[di
     stands = network._mounting
     awake = plan._roster.time_awake(len(cameras))
     narrow = set(plan.bottleneck.tolist())
-    failed = {c: {"failed_at": each.at} for each in plan.resumptions[::-1] for c in each.failed}
+    failed = {c: {"failed_at": at} for c, at in failed_at(plan.resumptions, np.inf).items()}
     middles = np.column_stack([stands.x, stands.y])
     serving = np.bincount(plan._shifts.cameras, minlength=len(cameras)) > 0
     seeing = np.setdiff1d(np.arange(len(cameras)), network.blind)
@@ -68,7 +69,9 @@ def _features(network: Network, plan: Schedule, frame: str) -> Iterator[tuple[di
 
     for at, shift in enumerate(plan.shifts):
         when = {"shift": at, "start": shift.start, "duration": finite(shift.duration)}
-        for barrier in filter(len, shift.barriers):
+        standing = plan._standing[at]
+        # Cameras that are awake in an outage, but in no barrier, get no line.
+        for barrier in filter(len, shift.barriers[:standing]):
             closing = isinstance(site, Ring) or len(barrier) == 1
             path = shapely.LineString(middles[np.append(barrier, barrier[:closing])])
             yield {"kind": "barrier", **when, "cameras": cameras.id[barrier].tolist()}, text(path)

@@ -29,7 +29,6 @@ export function describeCamera(scene, camera) {
   const hasChart = corners.length > 0 && corners.every(([, left]) => left < Infinity);
   byId("battery").toggleAttribute("hidden", !hasChart);
   const moveCursor = hasChart ? chart(corners, rows, unit) : null;
-  const failedAt = plan?.failedAt(camera);
 
   return ({ time, onShift, early }) => {
     moveCursor?.(time);
@@ -37,7 +36,8 @@ export function describeCamera(scene, camera) {
       lines[at].setAttribute("aria-current", wake <= time && time < sleep)
     );
     let state = rows.length ? "Asleep" : "In no shift";
-    if (time >= failedAt) state = `Failed at ${number(failedAt, unit)}`;
+    const failedAt = plan?.failedAt(time).get(camera);
+    if (failedAt !== undefined) state = `Failed at ${number(failedAt, unit)}`;
     else if (onShift.has(camera)) state = "Awake";
     else if (early.includes(camera)) state = "Awake for a handover";
     const left = corners.length ? chargeAt(corners, time) : cameras.fields.lifetime[camera];

@@ -278,7 +278,7 @@ export function makeLayers(scene, stage, now) {
   const before = changes?.before && new Shapes(changes.before);
   const ground = siteLayer(site, scene.area, site.relief || scene.tiles ? "transparent" : SAND);
   const seen = site.relief ? "#3d8f8f" : GREY;
-  const failed = () => plan.resumptions.flatMap(({ at, failed }) => at <= now.time ? failed : []);
+  const failed = () => [...plan.failedAt(now.time).keys()];
 
   const still = [
     site.relief && reliefLayer(site.relief, site.window, scene.tiles ? 0.5 : 1),
@@ -355,7 +355,7 @@ export function makeLayers(scene, stage, now) {
     plan?.resumptions.some(({ failed }) => failed.length) &&
     marked("failed", failed, "cross", INK, "white"),
     route && {
-      name: plan?.count ? "unseen route, after the end" : "unseen route",
+      name: plan?.count ? "unseen route, once the site is open" : "unseen route",
       key: (pen) => arrow(pen, [[3, 9], [18, 9]]),
       draw: (pen, view) => arrow(pen, pixels(view, route)),
     },

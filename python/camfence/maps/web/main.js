@@ -106,8 +106,8 @@ function addPlaces(scene, stage, setTime) {
       breachedIn,
     );
   }
-  for (const { at, failed } of plan?.resumptions ?? []) {
-    add(`Resumed at ${number(at, unit)}`, postsOf(failed), at);
+  for (const { at, failed, repaired } of plan?.resumptions ?? []) {
+    add(`Resumed at ${number(at, unit)}`, postsOf([...failed, ...repaired]), at);
   }
   for (const [start, end] of plan?.outages ?? []) {
     add(`Outage, ${number(start)} to ${number(end, unit)}`, null, start);

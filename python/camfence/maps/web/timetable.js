@@ -5,10 +5,12 @@ export class Timetable {
     Object.assign(this, plan);
     this.batteries ??= lifetimes;
     this.count = plan.durations.length;
-    this.lifetime = plan.times[this.count];
-    const isEndless = this.lifetime === Infinity;
+    [this.lifetime] = plan.lifetime;
+    this.full = lifetimes;
+    this.outages = plan.outages.map(([start, end, barriers]) => [start, end ?? Infinity, barriers]);
+    const last = plan.times[this.count], isEndless = last === Infinity;
     /** Where the axis of time stops. An endless shift takes a quarter of it. */
-    this.end = isEndless ? plan.times[this.count - 1] * 4 / 3 || 1 : this.lifetime;
+    this.end = isEndless ? plan.times[this.count - 1] * 4 / 3 || 1 : last;
     /** The shifts that last. The number after the last shift stands for the end. */
     this.stops = [...plan.times.keys()].filter((shift) =>
       shift < this.count ? plan.durations[shift] > 0 : !isEndless
@@ -46,18 +48,25 @@ export class Timetable {
     return rows;
   }
 
-  failedAt(camera) {
-    return this.resumptions.find(({ failed }) => failed.includes(camera))?.at ?? Infinity;
+  /** The cameras that are out of service at a time, and since when. */
+  failedAt(time) {
+    const since = new Map();
+    for (const { at, failed, repaired } of this.resumptions.filter(({ at }) => at <= time)) {
+      for (const camera of repaired) since.delete(camera);
+      for (const camera of failed) if (!since.has(camera)) since.set(camera, at);
+    }
+    return since;
   }
 
   /** The corners of a battery's charge, as [time, charge]. Standby ends with its last shift. */
   charge(camera) {
-    const rows = this.stretches(camera), failedAt = this.failedAt(camera);
-    const measured = new Map();
-    for (const { at, measured: cameras, left } of this.resumptions) {
+    const rows = this.stretches(camera), measured = new Map();
+    for (const { at, failed, repaired, measured: cameras, left } of this.resumptions) {
+      if (repaired.includes(camera)) measured.set(at, this.full[camera]);
       if (cameras.includes(camera)) measured.set(at, left[cameras.indexOf(camera)]);
+      if (failed.includes(camera)) measured.set(at, 0);
     }
-    const moments = [0, this.end, failedAt, ...rows.flat(), ...measured.keys()];
+    const moments = [0, this.end, ...rows.flat(), ...measured.keys()];
     const times = [...new Set(moments)].filter((time) => time <= this.end).sort((a, b) => a - b);
     const corners = [];
     let left = this.batteries[camera], row = 0;
@@ -70,8 +79,8 @@ export class Timetable {
         left = Math.max(0, left - rate * (time - since));
       }
       corners.push([time, left]);
-      if (time >= failedAt || measured.has(time)) {
-        left = time >= failedAt ? 0 : measured.get(time);
+      if (measured.has(time)) {
+        left = measured.get(time);
         corners.push([time, left]);
       }
     });
