@@ -36,6 +36,7 @@ def objects():
     live = cf.Replanner(network)
     live.set_lifetime(0, 7)
     live.schedule()
+    fallen = cf.resume(network, cf.schedule(network, k=2), 1, [1], fallback=True)
     saved = FIXTURES / "schedule_v2_resumed.json"
     spares = cf.Graph([], [0, 1, 2], [0, 1, 2], [5, 3, 1], labels=list("abc"))
     mast = {"height": 1.6, "fov": 360, "range": 60, "lifetime": 4}
@@ -57,6 +58,7 @@ def objects():
         "report": cf.verify(network, leaking),
         "breach": cf.verify(network, leaking).breach,
         "live": live,
+        "fallback": cf.resume(network, fallen, 2, repaired=[1], fallback=True),
         "failed": cf.verify(network, cf.Schedule.from_shifts([(4, [[0]])])),
         "real ground": cf.Network(
             cf.Strip.rectangle(40, 10),
@@ -98,12 +100,15 @@ def check(kept, version=_stored.FORMAT_VERSION):
     assert kept["report"].findings == kept["report"].cautions == ()
     assert cf.max_lifetime(kept["on terrain"].replace(lifetime=4, range=140)) == 8
     if version > 2:
+        assert kept["fallback"].outages == ((1, 2, 1), (3, 4, 1))
+        assert (kept["fallback"].lifetime, kept["fallback"].resumptions[1].repaired) == (3, (1,))
         (finding,) = kept["failed"].findings
         assert (finding.kind, finding.shift, finding.cameras) == ("battery", 0, (0,))
     if version > 1:
         resumed = kept["resumed"]
         assert (resumed.standby, resumed.handover, next(resumed.events()).time) == (0.25, 1, -1)
         assert resumed.resumptions == (cf.Resumption(4.5, (0,), {2: 6}),)
+        assert (resumed.resumptions[0].repaired, resumed.outages) == ((), ())
         assert (len(kept["placement"].added), kept["placement"].lifetime) == (1, 9)
         assert (kept["aiming"].turned.tolist(), kept["aiming"].lifetime) == ([0], 5)
         assert kept["stress"].shares.tolist() == [1, 1]

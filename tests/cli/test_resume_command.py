@@ -71,6 +71,18 @@ def test_a_failure_and_a_repair(call, planned):
     assert call(f"{RESUME} --at 4 --failed a --no-fallback --json", 1)["shift_count"] == 1
 
 
+def test_the_summary_admits_to_every_open_stretch(call, planned):
+    planned("--handover 0.5 --breach-free")
+    call(f"{RESUME} --at 1 --failed a,b,c", 1)
+    again = "resume r.json c.csv --site 40x10 --out s.json"
+    assert "the site is OPEN from 1 hours" in call(f"{again} --at 2", 1)
+    assert call(f"{again} --at 2 --repaired a --json")["opened"]
+    out = call("resume s.json c.csv --site 40x10 --out t.json --at 2.25")
+    assert "Outage: the site is OPEN from 1 to 2.5 hours" in out
+    assert "Breach-free only for those who enter from 2.5 hours on" in out
+    assert "stays closed" not in out
+
+
 def test_a_failed_write_names_its_file(call, planned, monkeypatch):
     def full(*_, **__):
         raise OSError(28, "No space left on device")

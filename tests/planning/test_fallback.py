@@ -107,6 +107,21 @@ def test_verify_checks_every_stretch(tmp_path, spoil, kind):
     assert kind in {finding.kind for finding in report.findings}
 
 
+def test_a_fallback_within_a_shift_excuses_no_breach(tmp_path):
+    cameras = cf.Cameras(x=-10, y=[10, 30], height=4, heading=90, fov=4, range=130, lifetime=3)
+    network, path = cf.Network(cf.Strip.rectangle(100, 40), cameras), tmp_path / "p.json"
+    plan = cf.Schedule.from_shifts([(3, [[0]]), (2, [[1]])], breach_free=True)
+    cf.write_schedule(path, network, plan)
+    edit = {"version": 3, "fallbacks": [{"start": 2.9, "end": 3, "barriers": 0}]}
+    path.write_text(json.dumps(json.loads(path.read_text()) | edit))
+    assert cf.verify(network, cf.read_schedule(path, network)).findings[0].kind == "breach"
+
+
+def test_news_long_after_the_end_leaves_the_past_alone():
+    failed = failed_and_repaired(two_spares())[0]
+    assert cf.resume(two_spares(), failed, 1e13).outages == ((4, 10, 1), (10, 1e13, 0))
+
+
 def test_bad_news():
     network = two_spares()
     plan = failed_and_repaired(network)[0]

@@ -42,9 +42,19 @@ class Story:
 
     @property
     def _outages(self) -> list[camfence.Outage]:
-        """The waits for cameras to boot: this run's own, and any that was under way."""
-        *earlier, own = (each.outage for each in self.plan.resumptions)
-        return [each for each in earlier if each and each.end > self.at] + ([own] if own else [])
+        """Those from now until k barriers stand again, with any that is under way or just over."""
+        plan, own = self.plan, self.plan.resumptions[-1].outage
+        if not plan._fallbacks:
+            return [each for each in plan.outages if each is own or each.end > self.at]
+        now = self.at * (1 - TIME_ROUNDING)
+        found = [each for each in plan.outages if each.end >= now and each.start < plan.lifetime]
+        return found or ([own] if own else [])
+
+    @property
+    def _open_since(self) -> float:
+        now = self.at * (1 - TIME_ROUNDING)
+        opened = (start for start, end, count in self.plan.outages if not count and end >= now)
+        return min(self.at, next(opened, self.at))
 
     @property
     def standing(self) -> int:
@@ -103,6 +113,7 @@ class Story:
                 else f"for up to {number(repair.limit, self.unit)} from now"
             )
             gain = f"{counted(repair.barriers, 'barrier')} {lasts}"
+            gain += ", unless an intruder may hold its ground" * self.plan.breach_free
             yield f"Best repair: {quoted(camera.id[0])} at {place}, which gives {gain}"
 
     def lifetimes(self) -> str:
@@ -115,16 +126,15 @@ class Story:
 
     def guarantee(self) -> Iterator[str]:
         plan = self.plan
-        if self.old._fallbacks and self.old.lifetime <= self.at:
-            yield f"The guarantee holds again from {self.when(self.restored)}"
-            return
         if not self._outages:
             until = (
                 "throughout" if plan._end == plan.lifetime else f"until {self.when(plan.lifetime)}"
             )
             yield f"The site stays closed: the guarantee holds {until}"
         for outage in self._outages:
-            if outage.end > outage.start:
+            if plan._fallbacks and outage.start < self.at * (1 - TIME_ROUNDING):
+                yield f"Outage: {outage_words(outage, plan.k, self.unit)}"
+            elif outage.end > outage.start:
                 words = outage_words(outage, plan.k, self.unit)
                 yield f"{self._cause()}: {words}, while replacements boot"
             elif outage.barriers:
@@ -136,7 +146,15 @@ class Story:
             yield f"The guarantee holds again from {self.when(self.restored)}"
             if not plan.handover:
                 yield "  That allows no time to boot, since the plan has no handover"
-        if plan.breach_free and self.is_opened:
+        yield from self._against_waiting()
+
+    def _against_waiting(self) -> Iterator[str]:
+        plan = self.plan
+        *earlier, watch = [each for each in plan._watches if len(each)] or [np.empty(0, np.int64)]
+        if plan.breach_free and earlier:
+            since = self.when(float(plan._times[watch[0]]))
+            yield f"Breach-free only for those who enter from {since} on; search the ground"
+        elif plan.breach_free and self.is_opened:
             yield "Breach-free, except for an intruder who passes the gap while it is open"
         elif plan.breach_free:
             yield "Breach-free: an intruder who waits for a change of shift is seen too"
@@ -163,7 +181,7 @@ class Story:
         if route is not None:
             first, last = places(self.network.site, route[[0, -1]])
             ends = ", and the schedule ends there" * (plan._end <= self.at * (1 + TIME_ROUNDING))
-            yield f"No barrier is left: the site is OPEN from {when}{ends}"
+            yield f"No barrier is left: the site is OPEN from {self.when(self._open_since)}{ends}"
             yield f"Unseen route: from {first} to {last}; --plot draws it, and --json lists it"
             return
         wanted = "barrier is" if plan.k == 1 else f"{plan.k} barriers that share no camera are"
@@ -179,5 +197,7 @@ class Story:
             cameras = self.network.cameras[plan.bottleneck]
             (place,) = places(self.network.site, np.column_stack([cameras.x, cameras.y])[:1])
             yield f"The weakest place is near {place}: {listed(cameras.id.tolist(), 6)}"
+        if plan.breach_free and self.standing:
+            yield from self._against_waiting()
         if not goes_on:
             yield "The cameras that are left may yet hold a new plan that promises less"

@@ -180,7 +180,7 @@ def _title(network: Network, story: _Story) -> str:
     title += f", in {style.counted(len(plan.shifts), 'shift')}"
     title += f" of {plan.k} barriers" if plan.k > 1 else ""
     if plan._end > plan.lifetime:
-        title += ", the last in a fallback"
+        title += ", some in a fallback"
     if story.breach:
         return f"{title}; breached at time {style.number(story.breach.time)}"
     return f"{title}; breach-free" if plan.breach_free else title

@@ -229,9 +229,9 @@ class Schedule(Frozen):
         the schedule admits that way across. After a fallback that does, a new run begins.
         """
         lasting = np.flatnonzero((self._shifts.durations > 0) & (self._standing > 0))
-        opened = [end for start, end, barriers in self._fallbacks if end > start and not barriers]
-        restarts = np.array(opened) * (1 - TIME_ROUNDING)
-        return np.split(lasting, np.searchsorted(self._times[lasting], restarts))
+        is_open = _barriers_claimed(self._shifts, (), self._fallbacks) == 0
+        restarts = np.flatnonzero(is_open & (self._times[1:] > self._times[:-1]))
+        return np.split(lasting, np.unique(np.searchsorted(lasting, restarts)))
 
     @property
     def is_optimal(self) -> bool:
@@ -367,8 +367,8 @@ def _barriers_claimed(
     claims = np.full(len(shifts), shifts.k, dtype=np.int32)
     times = np.append(0.0, np.cumsum(shifts.durations))
     for start, end, barriers in (*(each.outage for each in resumptions if each.outage), *fallbacks):
-        slack = TIME_ROUNDING * (end if end < math.inf else start)
-        within = (times[:-1] >= start - slack) & (times[1:] <= end + slack)
+        within = times[:-1] >= start * (1 - TIME_ROUNDING)
+        within &= times[1:] <= end * (1 + TIME_ROUNDING)
         # A sliver may lie within two outages, by rounding, and then claims the lower count.
         claims[within & (end > start) & (claims > barriers)] = barriers
     return claims

@@ -208,8 +208,9 @@ class ScheduleFile:
                 wanted = f"a time from {earliest:.12g} to the schedule's end, {lifetime:.12g}"
                 raise self._bad(f"{where}.at", saved["at"], wanted)
             failed, left = saved.get("failed", []), saved.get("remaining", {})
-            if not isinstance(failed, list):
-                raise self._bad(f"{where}.failed", failed, "a list of ids")
+            for key in ("failed", "repaired"):
+                if not isinstance(saved.get(key, []), list):
+                    raise self._bad(f"{where}.{key}", saved[key], "a list of ids")
             if not isinstance(left, dict):
                 raise self._bad(f"{where}.remaining", left, 'batteries by id, as in {"a": 12.5}')
             measured = self._indices(f"{where}.remaining", list(left), index).tolist()
