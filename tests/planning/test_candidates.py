@@ -97,8 +97,8 @@ def test_directional_cameras_keep_to_their_spots(spots):
 
 
 @pytest.mark.parametrize("site", [STRIP, RING])
-@pytest.mark.slow
-def test_old_cameras_among_buildings_with_errors(site):
+@pytest.mark.parametrize(("goal", "k"), [(None, 2), (2.5, 1), (1.5, 2)])
+def test_old_cameras_among_buildings_with_errors(site, goal, k):
     random = np.random.default_rng(3)
     xy = random.uniform(site.bounds[:2], site.bounds[2:], (40, 2))
     lifetime, heading = random.uniform(0.3, 2, 30), random.uniform(0, 360, 30)
@@ -106,15 +106,8 @@ def test_old_cameras_among_buildings_with_errors(site):
         x=xy[:30, 0], y=xy[:30, 1], height=4, heading=heading, range=20, lifetime=lifetime
     )
     ground = among(*shapely.box(*xy[30:].T, *(xy[30:] + 4).T))
-    savings = []
-    for goal, k in (None, 2), (2.5, 1), (1.5, 2):
-        asked = {"goal": goal, "k": k, "ground": ground, "position_error": 0.5, "heading_error": 2}
-        added = len(placed(problem(site, old, **asked)))
-        assert added > 0
-        savings.append(len(placed(problem(site, **asked))) - added)
-    # The sample differs with the version of GEOS, and an unlucky one may cost a camera.
-    assert min(savings) >= -1
-    assert sum(savings) >= len(savings)
+    asked = {"goal": goal, "k": k, "ground": ground, "position_error": 0.5, "heading_error": 2}
+    assert 0 < len(placed(problem(site, old, **asked))) < len(placed(problem(site, **asked)))
 
 
 def test_a_solid_is_a_free_part_of_every_barrier():

@@ -33,7 +33,7 @@ double best_duration(const Ledger& ledger, Span<Index> cameras, Span<double> pri
     const double endurance = ledger.endurance(camera);
     double duration = endurance - shortest;
     if (endurance - duration < shortest) duration = std::nextafter(duration, 0.0);
-    // Some camera must be spent by then, or the next shift would be the same.
+    // The shift must still spend its weakest camera: it leaves it too little for another.
     if (duration < shortest || duration >= most || most - duration >= shortest) continue;
     if (const double wasted = waste(duration); wasted < least) best = duration, least = wasted;
   }

@@ -63,7 +63,7 @@ class Story:
         ready = (self.at + plan.handover) * (1 + TIME_ROUNDING)
         if ready >= plan._end:
             return 0
-        return int(plan._standing[np.searchsorted(plan._times, ready, "right") - 1])
+        return int(plan._standing[plan._running(ready)])
 
     @property
     def is_opened(self) -> bool:

@@ -182,8 +182,7 @@ def chosen_shifts(plan: Schedule | None, shift: int | None) -> Sequence[int]:
     """The shift that was asked for, or else the first; after a resumption, the one at the last."""
     count = len(plan.shifts) if plan else 0
     if shift is None and plan and plan.resumptions and count:
-        at = plan.resumptions[-1].at * (1 + TIME_ROUNDING)
-        return [int(np.searchsorted(plan._times[:-1], at, "right")) - 1]
+        return [plan._running(plan.resumptions[-1].at * (1 + TIME_ROUNDING))]
     if shift is None:
         return range(min(count, 1))
     if _arrays.whole("shift", shift, -count) >= count:

@@ -17,7 +17,7 @@ from camfence.model.shifts import Shifts
 from camfence.planning.interim import Situation
 from camfence.scheduling.packing import bound
 from camfence.scheduling.plan import Schedule
-from camfence.scheduling.problem import problem_of
+from camfence.scheduling.problem import problem_of, usable
 from camfence.scheduling.resumption import failed_at
 from camfence.scheduling.solve import Solution, longest
 from camfence.verification.report import verify
@@ -110,8 +110,10 @@ class Repair(NamedTuple):
 def best_repair(network: Network | Graph, plan: Schedule) -> Repair | None:
     """The failed camera whose repair, at the last resumption, restores the most; if any helps."""
     (pieces, lifetimes), at = problem_of(network), plan.resumptions[-1].at
-    ledger = plan._ledger(network, at)
-    left = np.where(ledger.can_serve(), ledger.endurances(), 0.0)
+    failed = list(failed_at(plan.resumptions, at))[-_MOST_REPAIRS:]
+    if not failed:
+        return None
+    left = usable(plan._ledger(network, at))
     left[left <= TIME_ROUNDING * at] = 0
 
     def worth(charges: Floats, least: int) -> tuple[int, float]:
@@ -121,7 +123,7 @@ def best_repair(network: Network | Graph, plan: Schedule) -> Repair | None:
         return 0, 0.0
 
     best, found = worth(left, 1), None
-    for camera in list(failed_at(plan.resumptions, at))[-_MOST_REPAIRS:]:
+    for camera in failed:
         charges = left.copy()
         charges[camera] = lifetimes[camera]
         if (repaired := worth(charges, best[0])) > (best[0], best[1] * (1 + OPTIMAL_WITHIN)):

@@ -96,7 +96,7 @@ def _with_survivors(situation: Situation, holds: float) -> Schedule:
             lasting[list(each.repaired)] = False
 
     # At a change of shift both are awake. With no handover, the one that ends has no part.
-    running = int(np.searchsorted(plan._times[:-1], holds * (1 + SAME_TIME), "right")) - 1
+    running = plan._running(holds * (1 + SAME_TIME))
     awake = [len(old) - 1, running] if gap else [running]
     options = [_standing(situation, at, lasting) for at in awake if 0 <= at < len(plan.shifts)]
     count, lists = max(options, key=lambda option: option[0], default=(0, [NOBODY] * plan.k))

@@ -45,7 +45,7 @@ def animate(
     check(network, plan)
     if Path(path).suffix.lower() != ".gif":
         raise ValueError(f"{os.fspath(path)}: an animation is a GIF; end the name with .gif")
-    lasting = np.flatnonzero((plan._shifts.durations > 0) & (plan._standing > 0))
+    lasting = np.concatenate(plan._watches)
     if not len(lasting):
         raise ValueError("the plan has no shifts to animate; plot it to see the unseen route")
     count = min(whole("frames", frames, 1), len(lasting))

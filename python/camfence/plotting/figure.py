@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from camfence._arrays import Floats
 from camfence._host import Progress
+from camfence._messages import counted
 from camfence.coverage.network import Network
 from camfence.maps.changes import Changes
 from camfence.maps.view import View, check, check_breach, checked_gap, chosen_shifts, failed_in
@@ -167,7 +168,7 @@ def _page(
 
 
 def _title(network: Network, story: _Story) -> str:
-    plan, cameras = story.plan, style.counted(len(network.cameras), "camera")
+    plan, cameras = story.plan, counted(len(network.cameras), "camera")
     if story.changes and (words := story.changes.words()):
         cameras += f" ({words})"
     if plan is None:
@@ -175,9 +176,9 @@ def _title(network: Network, story: _Story) -> str:
     if not plan.shifts:
         if story.route is not None:
             return f"No barrier among {cameras}: an intruder can cross unseen"
-        return f"No shift of {style.counted(plan.k, 'barrier')} among {cameras}"
+        return f"No shift of {counted(plan.k, 'barrier')} among {cameras}"
     title = f"Lifetime {style.number(plan.lifetime)} from {cameras}"
-    title += f", in {style.counted(len(plan.shifts), 'shift')}"
+    title += f", in {counted(len(plan.shifts), 'shift')}"
     title += f" of {plan.k} barriers" if plan.k > 1 else ""
     if plan._end > plan.lifetime:
         title += ", some in a fallback"

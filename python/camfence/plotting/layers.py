@@ -16,6 +16,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import Affine2D
 
 from camfence._arrays import Floats, Ints, Shapes
+from camfence._messages import counted
 from camfence._tolerances import NOT_ZERO
 from camfence.maps.view import MOST_FOOTPRINTS, View, hillshade
 from camfence.plotting import obstacles, style
@@ -185,7 +186,7 @@ def bottleneck(ax: Axes, view: View, members: Ints, *, names: bool = True) -> No
     shown = view.shown(members)
     x, y = view.positions[shown].T
     size = 10 if len(view.cameras) <= 100 else 7 if len(shown) <= 40 else 4.5
-    label = f"bottleneck ({style.counted(len(members), 'camera')})"
+    label = f"bottleneck ({counted(len(members), 'camera')})"
     look: dict[str, Any] = {"color": style.BOTTLENECK, "mec": style.INK, "mew": 0.7}
     ax.plot(x, y, "D", ms=size, zorder=5.5, label=label, gid="bottleneck", **look)
     if not names or len(shown) > _MOST_NAMES:

@@ -66,7 +66,3 @@ def number(value: float) -> str:
     if value == np.inf:
         return "endless"
     return f"{value:,.0f}" if 1e4 <= value < 1e15 else f"{value:,.5g}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

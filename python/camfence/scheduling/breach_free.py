@@ -14,7 +14,7 @@ from camfence.model.boundary import boundary, coarse_entry, gates
 from camfence.model.shifts import Shifts
 from camfence.model.sites import direction
 from camfence.scheduling.packing import optimal
-from camfence.scheduling.problem import problem_of
+from camfence.scheduling.problem import problem_of, usable
 
 if TYPE_CHECKING:
     from camfence.coverage.network import Network
@@ -54,7 +54,7 @@ def longest_breach_free(
 
 def _single_shift(network: Network, ledger: _core.Ledger, k: int, limit: float) -> Shifts:
     """The shift of an unconstrained plan that could last the longest by itself."""
-    endurances = np.where(ledger.can_serve(), ledger.endurances(), 0.0)
+    endurances = usable(ledger)
     shifts = optimal(problem_of(network)[0], endurances, k)[0]
     if not shifts:
         return shifts

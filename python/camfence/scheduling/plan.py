@@ -249,7 +249,7 @@ class Schedule(Frozen):
             raise ValueError("time is nan; give a time in the unit of the lifetimes")
         if not 0 <= time < self._end:
             return NOBODY
-        return self.shifts[int(np.searchsorted(self._times, time, side="right")) - 1].cameras
+        return self.shifts[self._running(time)].cameras
 
     def events(self) -> Iterator[Event]:
         """Every wake and sleep, in order. At the same moment, the wakes come first.
@@ -276,6 +276,10 @@ class Schedule(Frozen):
     @cached_property
     def _roster(self) -> Roster:
         return Roster.of(self._shifts, self._times, self._power)
+
+    def _running(self, time: float) -> int:
+        """The last shift that starts at `time` or before it; -1 if there is none."""
+        return int(np.searchsorted(self._times[:-1], time, "right")) - 1
 
     def _begun(self, time: float) -> int:
         """How many shifts start before `time`."""

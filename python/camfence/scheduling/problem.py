@@ -29,3 +29,8 @@ def ledger_of(source: Network | Graph | Cameras, power: Power) -> Ledger:
     source = source.cameras if isinstance(source, Network) else source
     lifetimes = source.lifetimes if isinstance(source, Graph) else source.lifetime
     return Ledger(np.ascontiguousarray(lifetimes), *power)
+
+
+def usable(ledger: Ledger) -> Floats:
+    """How long each camera can serve from the ledger's present; 0 if not for a single shift."""
+    return np.where(ledger.can_serve(), ledger.endurances(), 0.0)

@@ -63,7 +63,7 @@ def _mounts(network: Network, turn: Floats) -> tuple[Ints, Aims]:
 def _by_length(network: Network, k: int) -> float:
     """The footprints of a barrier span the site, and none spans more than its diameter."""
     site, cameras = network.site, network.cameras
-    if network.obstacles is not None and network.obstacles.solid.any():
+    if network._ground.has_solids:
         return math.inf
     if isinstance(site, Ring):
         length = min(

@@ -10,12 +10,13 @@ from camfence._arrays import Indices
 from camfence._core import Ledger
 from camfence.coverage.piece_graph import PieceGraph
 from camfence.scheduling.packing import bound, flows
+from camfence.scheduling.problem import usable
 
 
 def power_bound(piece_graph: PieceGraph, ledger: Ledger, k: int) -> tuple[float, Indices]:
     """An upper bound on the time from the ledger's present, and a bottleneck."""
-    usable = np.where(ledger.can_serve(), ledger.endurances(), 0.0)
-    limit, bottleneck = bound(piece_graph, usable, k)
+    left = usable(ledger)
+    limit, bottleneck = bound(piece_graph, left, k)
     if not ledger.standby or limit in (0, math.inf):
         return limit, bottleneck
 
@@ -24,7 +25,7 @@ def power_bound(piece_graph: PieceGraph, ledger: Ledger, k: int) -> tuple[float,
         limit = min(limit, ledger.longest_relay(bottleneck, k))
     # That costs a cut of many weak cameras most, and these weights look for one. None is 0, so
     # that the cut lists all its cameras.
-    drained = np.maximum(usable - ledger.standby * limit / 2, usable / 1024)
+    drained = np.maximum(left - ledger.standby * limit / 2, left / 1024)
     cut = np.unique(piece_graph.owner[flows.min_cut(piece_graph, drained, k)[1]])
     if len(cut) and (served := ledger.longest_relay(cut, k)) < limit:
         return served, cut
