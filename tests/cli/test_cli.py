@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import pytest
+import shapely
 from PIL import Image
 
 from camfence.cli import main, progress
@@ -167,7 +168,7 @@ def test_the_demo(tmp_path, monkeypatch, capsys):
     lifetime = {name: int(days) for name, days in re.findall(r"^ +([a-z-]+) +(\d+) ", out, re.M)}
     assert list(lifetime) == ["robust", "enhancing", "optimal", "breach-free"]
     assert max(lifetime.values()) == lifetime["optimal"] == aimed >= placed
-    if "Cameras: 130, with 511 links" in out:  # an older GEOS scatters other cameras from the seed
+    if shapely.geos_version >= (3, 14):  # an older GEOS scatters other cameras from the seed
         assert aimed > 1.5 * placed
     assert re.search(r"optimal .* crosses on day", out)
     assert re.search(r"breach-free .* always seen", out)

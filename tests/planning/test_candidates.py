@@ -98,6 +98,7 @@ def test_directional_cameras_keep_to_their_spots(spots):
 
 @pytest.mark.parametrize("site", [STRIP, RING])
 @pytest.mark.parametrize(("goal", "k"), [(None, 2), (2.5, 1), (1.5, 2)])
+@pytest.mark.slow
 def test_old_cameras_among_buildings_with_errors(site, goal, k):
     random = np.random.default_rng(3)
     xy = random.uniform(site.bounds[:2], site.bounds[2:], (40, 2))
