@@ -56,6 +56,8 @@ class Ledger {
   }
   // It is negative if the camera could not even wake.
   double endurance(Index camera) const { return after_waking(camera); }
+  // How long these could serve together; infinity if there are none.
+  double least_endurance(Span<Index> cameras) const;
   // No shift is shorter than the handover, so that its cameras are up before the next one's wake.
   double shortest_shift() const { return power_.handover; }
   bool can_serve(Index camera) const {

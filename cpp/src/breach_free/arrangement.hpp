@@ -81,9 +81,11 @@ class Arrangement {
   // A vertex's name in every arrangement that has it: the loop and segment of either curve.
   using Name = std::array<Index, 4>;
   Name name(Index vertex) const;
-  // Readies the cache for `mate`, `crossed` and `position`.
+  // Readies the cache for `mate` and `crossed`.
+  void prefetch_crossing(Index vertex) const { detail::prefetch(&vertices_[vertex]); }
+  // The same, and for `position`.
   void prefetch(Index vertex) const {
-    detail::prefetch(&vertices_[vertex]);
+    prefetch_crossing(vertex);
     detail::prefetch(&segment_[vertex]);
   }
   Point position(Index vertex) const;

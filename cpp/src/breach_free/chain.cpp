@@ -57,6 +57,7 @@ std::vector<Subcurve> ChainSearch::cheapest(Index from, Index to, bool odd, cons
     std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
     const auto [cost, step] = heap_.back();
     heap_.pop_back();
+    if (!heap_.empty()) prefetch_curve(steps_[heap_.front().second]);
     if (!is_barred(steps_[step]) && follow(step, cost, goal, within)) return trace(step, goal);
     if (!heap_.empty()) continue;
     // Reached ground can cut a curve in parts, and only one of them was queued.
@@ -75,6 +76,17 @@ bool ChainSearch::is_barred(Step step) const {
          apart_.count({arrangement_.curve(vertex), arrangement_.crossed(vertex)}) > 0;
 }
 
+// Readies the cache for the step that is likely to be followed next.
+void ChainSearch::prefetch_curve(Step step) const {
+  const Index middle = arrangement_.mate(step.state >> 1);
+  const Index last = std::min(middle + kPrefetched, arrangement_.vertex_count() - 1);
+  for (Index vertex = std::max(middle - kPrefetched, 0); vertex <= last; vertex += 8) {
+    arrangement_.prefetch_crossing(vertex);
+    prefetch(&seen_[vertex]);
+  }
+  reachable_.prefetch(middle);
+}
+
 void ChainSearch::push(Step step, double cost) {
   heap_.emplace_back(cost, static_cast<Index>(steps_.size()));
   std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
@@ -85,7 +97,8 @@ void ChainSearch::push(Step step, double cost) {
 // Walks a curve both ways as far as it is open, and queues the curves that cross it. This is a
 // sweep's innermost loop, and GCC would not inline `visit` unasked.
 [[gnu::flatten]] bool ChainSearch::follow(Index step, double cost, Index goal, const Box& within) {
-  const Index first = entered(steps_[step].state), curve = arrangement_.curve(first >> 1);
+  const Index first = entered(steps_[step].state),
+              curve = arrangement_.crossed(steps_[step].state >> 1);
   if (seen(first)) return false;
   const Index goal_curve = arrangement_.curve(goal >> 1), gate = arrangement_.ring() ? 0 : kNone;
   const Index lowest = arrangement_.first_vertex(curve), highest = arrangement_.last_vertex(curve);

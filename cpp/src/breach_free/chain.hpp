@@ -39,6 +39,8 @@ class ChainSearch {
   std::vector<Subcurve> barrier();
 
  private:
+  static constexpr Index kPrefetched = 24;  // vertices on each side of a step
+
   // A way onto a curve. A *state* is twice a vertex, plus 1 after an odd number of gate crossings.
   struct Step {
     Index previous;  // the step whose curve is left
@@ -51,6 +53,7 @@ class ChainSearch {
   Index entered(Index state) const { return 2 * arrangement_.mate(state >> 1) + (state & 1); }
   std::vector<Subcurve> cheapest(Index from, Index to, bool odd, const Box& within);
   bool is_barred(Step step) const;
+  void prefetch_curve(Step step) const;
   void push(Step step, double cost);
   bool follow(Index step, double cost, Index goal, const Box& within);
   std::vector<Subcurve> trace(Index step, Index goal) const;

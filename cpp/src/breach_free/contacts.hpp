@@ -21,6 +21,7 @@ class Contacts {
   // Walks along the curves, keeping the pieces that the walk may be on. Returns the place of the
   // last curve that it can reach, unless it reaches them all.
   std::optional<std::size_t> first_unlinked(const std::vector<Index>& curves) {
+    prefetch_links(curves);
     std::optional<std::size_t> reached;
     for (std::size_t at = 0; at < curves.size(); ++at) {
       // The piece graph has no solids: it links the cameras on either side of one.
@@ -43,6 +44,17 @@ class Contacts {
   bool is_gate(Index curve) const { return curve < arrangement_.gates(); }
   Index camera(Index curve) const { return arrangement_.camera(arrangement_.owner(curve)); }
   bool is_on(Index piece) const { return std::find(on_.begin(), on_.end(), piece) != on_.end(); }
+
+  // The links are rarely in the cache, and the walk would wait for each camera's in turn.
+  void prefetch_links(const std::vector<Index>& curves) const {
+    for (const Index curve : curves) {
+      if (is_gate(curve) || camera(curve) >= pieces_.camera_count()) continue;
+      for (const Index piece : pieces_.of(camera(curve))) {
+        const Span<Index> near = pieces_.graph().neighbours(piece);
+        for (std::size_t i = 0; i < near.size(); i += 16) prefetch(&near[i]);
+      }
+    }
+  }
 
   // A strip's first gate is its start, and its second is its end.
   bool touches(Index piece, Index gate) const {

@@ -32,6 +32,7 @@ class ReachableRegion {
   bool backward() const { return backward_; }
   // Whether a barrier may run along this edge: the intruder is not on both its sides.
   bool open(Index edge) const { return (reached_[edge] & 3) != 3 && reached_[edge] < 12; }
+  void prefetch(Index edge) const { detail::prefetch(&reached_[edge]); }
 
   // Forwards, in place of `enter`: the intruder has the ground of `held`, under the same guards.
   void inherit(const ReachableRegion& held);

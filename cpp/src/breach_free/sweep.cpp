@@ -199,17 +199,20 @@ class Sweep {
         listed_[member] = shift_;
         owners_.push_back(member);
         shifts.cameras.push_back(arrangement_.camera(member));
-        duration = std::min(duration, lasts(member));
       }
       shifts.offsets.push_back(static_cast<std::int64_t>(shifts.cameras.size()));
     }
+    const Span<Index> members(shifts.cameras.data() + shifts.cameras.size() - owners_.size(),
+                              owners_.size());
+    duration = std::min(duration, ledger_.least_endurance(members));
     shifts.durations.push_back(duration);
-    ledger_.serve(shifts.members(shifts.size() - 1), duration);
+    ledger_.serve(members, duration);
     if (options_.slice < Box::kFar) merge_repeat();
     result_.lifetime += duration;
     if (duration == most) return false;
     for (const Index member : owners_) {
-      if (lasts(member) <= options_.retire_threshold) retire(member);
+      if (ledger_.endurance(arrangement_.camera(member)) <= options_.retire_threshold)
+        retire(member);
     }
     if (!ledger_.power().is_free() || options_.urgency > 0) review_all();
     return true;

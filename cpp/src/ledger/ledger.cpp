@@ -33,6 +33,12 @@ bool Ledger::is_awake(Index camera) const {
   return account.was_awake && now_ - account.settled <= kSameTime * now_.high;
 }
 
+double Ledger::least_endurance(Span<Index> cameras) const {
+  double least = kEndless;
+  for (const Index camera : cameras) least = std::min(least, endurance(camera));
+  return least;
+}
+
 // At worst it sleeps for all of the wait that it does not serve, so that serving costs only what it
 // draws above standby.
 double Ledger::budget(Index camera, double wait) const {
@@ -84,8 +90,13 @@ void Ledger::serve(Span<Index> cameras, double duration) {
   const Moment end = now_ + duration;
   ++shift_;
   for (const Index camera : cameras) {
-    if (accounts_[camera].shift == shift_) continue;
-    accounts_[camera] = {minus(after_waking(camera), drain(duration, 0)), end, shift_, true};
+    Account& account = accounts_[camera];
+    if (account.shift == shift_) continue;
+    // Assigning a whole Account makes GCC copy it through the stack, which is far slower.
+    account.charge = minus(after_waking(camera), drain(duration, 0));
+    account.settled = end;
+    account.shift = shift_;
+    account.was_awake = true;
   }
   now_ = end;
 }
@@ -137,8 +148,7 @@ double Ledger::holds_until(const Shifts& shifts) const {
     const double wanted = end - trial.now_;
     const double rounding = kSameTime * (end.high < kEndless ? end.high : trial.now_.high);
     if (wanted > rounding || start - now_ > rounding) {
-      double lasts = kEndless;
-      for (const Index camera : shifts.members(i)) lasts = std::min(lasts, trial.endurance(camera));
+      const double lasts = trial.least_endurance(shifts.members(i));
       if (lasts < wanted - rounding) {
         const Moment flat = trial.now_ + std::max(lasts, 0.0);
         return std::max(now_.high, flat - start >= shortest_shift() ? flat.high : start.high);
