@@ -14,7 +14,7 @@ namespace {
 constexpr std::size_t kMostCrossings = 200'000'000, kMostPoints = 500'000'000;
 
 // Appends the closed loop that runs just outside `loop`, whose neighbouring points differ.
-void append_grown(const std::vector<Point>& loop, std::uint64_t number, std::vector<Point>& out) {
+void append_grown(const std::vector<Point>& loop, std::uint64_t number, Buffer<Point>& out) {
   const double growth = kLeastGrowth + (kMostGrowth - kLeastGrowth) * hash_to_unit(~number);
   const std::size_t count = loop.size(), first = out.size();
   double area = 0;

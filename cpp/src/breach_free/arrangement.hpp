@@ -88,6 +88,12 @@ class Arrangement {
     prefetch_crossing(vertex);
     detail::prefetch(&segment_[vertex]);
   }
+  // Once that is done for a vertex and its mate, this readies the points that `position` reads.
+  void prefetch_points(Index vertex) const {
+    for (const Index each : {vertex, mate(vertex)}) {
+      detail::prefetch(&lines_.points[segment_[each] / 2]);
+    }
+  }
   Point position(Index vertex) const;
   // A point on an edge, clear of its vertices.
   Point inside(Index edge) const;

@@ -11,7 +11,7 @@ ChainSearch::ChainSearch(const Arrangement& arrangement, const ReachableRegion& 
       arrangement_(arrangement),
       reachable_(reachable),
       control_(control),
-      seen_(arrangement.vertex_count()),
+      seen_(arrangement.vertex_count(), 0),
       queued_(2 * prices.size()) {
   if (pieces != nullptr) contacts_.emplace(arrangement, *pieces);
 }
@@ -139,8 +139,9 @@ std::vector<Subcurve> ChainSearch::trace(Index step, Index goal) const {
   std::vector<Subcurve> subcurves;
   for (Index last = goal; step != kNone; last = steps_[step].state, step = steps_[step].previous) {
     const Index first = entered(steps_[step].state);
-    subcurves.push_back(
-        {arrangement_.curve(first >> 1), first >> 1, last >> 1, ((first ^ last) & 1) != 0});
+    const Index curve = arrangement_.curve(first >> 1), owner = arrangement_.owner(curve);
+    subcurves.push_back({curve, first >> 1, last >> 1, ((first ^ last) & 1) != 0, owner,
+                         arrangement_.camera(owner)});
   }
   std::reverse(subcurves.begin(), subcurves.end());
   return subcurves;

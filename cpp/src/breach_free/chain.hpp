@@ -21,6 +21,8 @@ namespace camfence::detail {
 struct Subcurve {
   Index curve, enter, leave;
   bool odd;  // it crosses a ring's gate an odd number of times
+  // The curve's. Each shift reads them for the whole chain, and a lookup would miss the cache.
+  Index owner, camera;
 };
 
 class ChainSearch {
@@ -64,7 +66,7 @@ class ChainSearch {
   std::optional<Contacts> contacts_;
   std::set<std::pair<Index, Index>> apart_;  // curves that cross where nothing is linked, both ways
   std::uint32_t search_ = 0;
-  std::vector<std::uint32_t> seen_;    // per vertex: 4 * search, plus a bit for each parity
+  Buffer<std::uint32_t> seen_;         // per vertex: 4 * search, plus a bit for each parity
   std::vector<std::uint32_t> queued_;  // per curve and parity: the last search to queue it
   std::vector<Step> steps_, deferred_;
   std::vector<double> costs_;

@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "camfence/buffer.hpp"
 #include "camfence/site.hpp"
 #include "camfence/types.hpp"
 
@@ -12,7 +13,7 @@ namespace camfence::detail {
 // Polylines, end to end. Segment s joins points[s] to points[s + 1] within one line, and a closed
 // line repeats its first point.
 struct Lines {
-  std::vector<Point> points;
+  Buffer<Point> points;
   std::vector<Index> first{0};  // line i is points[first[i]] up to points[first[i + 1]]
   std::vector<Box> boxes;
 

@@ -12,7 +12,7 @@ ReachableRegion::ReachableRegion(const Arrangement& arrangement, bool backward,
       backward_(backward),
       awake_(awake),
       control_(control),
-      reached_(arrangement.vertex_count()),
+      reached_(arrangement.vertex_count(), 0),
       guarded_(arrangement.owners()) {
   // With its far side marked, the flood neither crosses a strip's gate nor rounds its tip.
   for (Index gate = 0; gate < arrangement.gates(); ++gate) {
@@ -102,6 +102,7 @@ bool ReachableRegion::release(Index owner, Span<Index> nearby) {
     arrangement_.prefetch(arrangement_.mate(half_edge >> 1));
     loose_.push_back(half_edge);
   }
+  for (const Index half_edge : loose_) arrangement_.prefetch_points(half_edge >> 1);
   places_.clear();
   for (const Index half_edge : loose_) places_.push_back(arrangement_.position(half_edge >> 1));
   for (std::size_t i = 0; i < loose_.size(); ++i) {
@@ -166,6 +167,7 @@ bool ReachableRegion::flood() {
           assign_guard(arrangement_.owner(curve), half_edge ^ 1);
         } else {
           pending_.push_back(half_edge ^ 1);
+          arrangement_.prefetch(arrangement_.mate(half_edge >> 1));
         }
       }
       const Index vertex = arrangement_.head(half_edge, curve);

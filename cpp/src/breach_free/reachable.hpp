@@ -70,7 +70,7 @@ class ReachableRegion {
   const std::vector<Index>& awake_;
   const Control& control_;
   // Per edge: a bit for each half-edge that is reached, then one for each that is to be kept off.
-  std::vector<std::uint8_t> reached_;
+  Buffer<std::uint8_t> reached_;
   std::vector<std::vector<Index>> guarded_;  // per owner: unreached half-edges on the rim
   std::vector<Index> pending_, loose_;
   std::vector<Point> places_;

@@ -93,11 +93,11 @@ class Sweep {
   }
 
  private:
-  Index owner(const Subcurve& subcurve) const { return arrangement_.owner(subcurve.curve); }
-  bool is_camera(Index owner) const {
-    return owner >= arrangement_.gates() && arrangement_.camera(owner) < options_.first_solid;
+  bool is_camera(Index owner, Index camera) const {
+    return owner >= arrangement_.gates() && camera < options_.first_solid;
   }
-  bool dead(const Subcurve& subcurve) const { return retired_[owner(subcurve)] != 0; }
+  bool is_camera(Index owner) const { return is_camera(owner, arrangement_.camera(owner)); }
+  bool dead(const Subcurve& subcurve) const { return retired_[subcurve.owner] != 0; }
   bool broken(const Chain& chain) const {
     return chain.empty() || std::any_of(chain.begin(), chain.end(),
                                         [&](const Subcurve& subcurve) { return dead(subcurve); });
@@ -121,7 +121,7 @@ class Sweep {
     std::vector<Index> owners;
     for (const Chain& chain : chains) {
       for (const Subcurve& subcurve : chain) {
-        if (subcurve.curve >= arrangement_.gates()) owners.push_back(owner(subcurve));
+        if (subcurve.curve >= arrangement_.gates()) owners.push_back(subcurve.owner);
       }
     }
     return owners;
@@ -165,7 +165,7 @@ class Sweep {
     }
   }
   void reprice(const Chain& chain, double factor) {
-    for (const Subcurve& subcurve : chain) reprice(owner(subcurve), factor);
+    for (const Subcurve& subcurve : chain) reprice(subcurve.owner, factor);
   }
 
   void retire(Index owner) {
@@ -193,12 +193,12 @@ class Sweep {
     owners_.clear();
     for (const Chain& chain : chains_) {
       for (const Subcurve& subcurve : chain) {
-        const Index member = owner(subcurve);
-        if (!is_camera(member) || listed_[member] == shift_) continue;
-        if (awaits_budget(member)) ledger_.measure(arrangement_.camera(member), lasts(member));
+        const Index member = subcurve.owner;
+        if (!is_camera(member, subcurve.camera) || listed_[member] == shift_) continue;
+        if (awaits_budget(member)) ledger_.measure(subcurve.camera, lasts(member));
         listed_[member] = shift_;
         owners_.push_back(member);
-        shifts.cameras.push_back(arrangement_.camera(member));
+        shifts.cameras.push_back(subcurve.camera);
       }
       shifts.offsets.push_back(static_cast<std::int64_t>(shifts.cameras.size()));
     }
@@ -207,13 +207,12 @@ class Sweep {
     duration = std::min(duration, ledger_.least_endurance(members));
     shifts.durations.push_back(duration);
     ledger_.serve(members, duration);
+    for (std::size_t i = 0; duration < most && i < members.size(); ++i) {
+      if (ledger_.endurance(members[i]) <= options_.retire_threshold) retire(owners_[i]);
+    }
     if (options_.slice < Box::kFar) merge_repeat();
     result_.lifetime += duration;
     if (duration == most) return false;
-    for (const Index member : owners_) {
-      if (ledger_.endurance(arrangement_.camera(member)) <= options_.retire_threshold)
-        retire(member);
-    }
     if (!ledger_.power().is_free() || options_.urgency > 0) review_all();
     return true;
   }
@@ -381,18 +380,18 @@ class Sweep {
     if (subcurves.size() > old.size())
       chain.insert(at + old.size(), subcurves.size() - old.size(), Subcurve{});
     std::copy(subcurves.begin(), subcurves.end(), chain.begin() + first);
-    for (const Subcurve& subcurve : subcurves) ++awake_[owner(subcurve)];
-    for (const Subcurve& subcurve : old) --awake_[owner(subcurve)];
+    for (const Subcurve& subcurve : subcurves) ++awake_[subcurve.owner];
+    for (const Subcurve& subcurve : old) --awake_[subcurve.owner];
     for (const Subcurve& subcurve : old) {
-      if (awake_[owner(subcurve)] != 0) continue;
+      if (awake_[subcurve.owner] != 0) continue;
       owners_.clear();
       for (const Subcurve& other : subcurves) {
         if (other.curve >= arrangement_.gates() &&
             arrangement_.box(other.curve).meets(arrangement_.box(subcurve.curve))) {
-          owners_.push_back(owner(other));
+          owners_.push_back(other.owner);
         }
       }
-      crossed_ = !reachable_.release(owner(subcurve), owners_);
+      crossed_ = !reachable_.release(subcurve.owner, owners_);
       if (crossed_) return false;
     }
     return true;
