@@ -61,6 +61,7 @@ PAIRS = [
         "plain",
     ),
     ("surveyed / long from cameras", "cameras surveyed", "k=1", "cameras long", "k=1"),
+    ("long with a speed / without", "cameras long", "walker", "cameras long", "k=1"),
     ("town / long from cameras", "cameras town", "k=1", "cameras long", "k=1"),
     (
         "shapely's shadows and links / schedule, town",

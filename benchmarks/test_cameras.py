@@ -21,6 +21,13 @@ def test_schedule(timed, name, k):
     assert timed(f"cameras {name}", f"k={k}", run, 5).is_optimal
 
 
+def test_schedule_for_a_walker(timed):
+    site, cameras = workload("long")
+    cameras, walker = cameras.replace(trigger=0.5), cf.Target(speed=1.4)
+    run = lambda: cf.schedule(cf.Network(site, cameras, walker))  # noqa: E731
+    assert timed("cameras long", "walker", run, 5).is_optimal
+
+
 def test_network(timed):
     site, cameras = workload("long")
     assert timed("cameras long", "network", lambda: cf.Network(site, cameras)).link_count > 1e6

@@ -45,6 +45,13 @@ def test_verify(timed, name, who):
     assert timed(case, who, check, rounds=ROUNDS[name]) == (True, not safe)
 
 
+def test_exposure(timed):
+    network, plan = planned("small")
+    assert (
+        timed("verify small", "exposure", lambda: cf.verify(network, plan).exposure, 3).length < 1
+    )
+
+
 @pytest.mark.benchmark(group="plot")
 @pytest.mark.parametrize("name", ["small", "long", "million"])
 def test_plot(benchmark, name):

@@ -80,3 +80,32 @@ def test_luisenplatz_through_a_failure_and_a_repair(capsys, tmp_path):
     assert (failed["lifetime"] < planned["lifetime"], failed["best_repair"]) == (True, lost)
     repaired = run("resume", tmp_path / "b.json", "--at", 0.5, "--repaired", lost, out="c.json")
     assert repaired["lifetime"] > failed["lifetime"]
+
+
+WALKER = ["--speed", "5km/h", "--trigger", "500ms", "--json"]
+
+
+def planned_and_verified(capsys, folder, *given):
+    plan = str(folder / "plan.json")
+    assert main(["plan", *map(str, given), *WALKER, "--out", plan]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert main(["verify", plan, *map(str, given), *WALKER]) == 0
+    return facts
+
+
+def test_luisenplatz_against_a_walker(capsys, tmp_path):
+    given = [DATA / "luisenplatz_cameras.csv", "--site", DATA / "luisenplatz_line.geojson"]
+    given += ["--width", 50, "--range", 60, "--height", 6]
+    given += ["--obstacles", DATA / "luisenplatz.osm.pbf"]
+    assert planned_and_verified(capsys, tmp_path, *given)["exposure"]["length"] > 0.35
+
+
+def test_storm_lake_from_no_cameras(capsys, tmp_path):
+    line, placed = tmp_path / "line.csv", tmp_path / "placed.csv"
+    line.write_text("x,y\n324300,5104000\n325200,5104050\n325900,5104300\n")
+    given = ["--site", line, "--crs", "EPSG:26912", "--width", 30]
+    given += ["--terrain", DATA / "stormlake_30m_utm_nodata.tif"]
+    new = ["--new", "height=1.2,fov=40,range=18,lifetime=60days", "--out", placed]
+    assert main(["place", *map(str, [*given, *new]), *WALKER]) == 0
+    capsys.readouterr()
+    assert planned_and_verified(capsys, tmp_path, placed, *given)["lifetime"] == 60

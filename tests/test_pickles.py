@@ -40,7 +40,10 @@ def objects():
     saved = FIXTURES / "schedule_v2_resumed.json"
     spares = cf.Graph([], [0, 1, 2], [0, 1, 2], [5, 3, 1], labels=list("abc"))
     mast = {"height": 1.6, "fov": 360, "range": 60, "lifetime": 4}
+    slow = cf.Network(strip, cameras.replace(trigger=0.5), cf.Target(speed=1.4))
     return {
+        "moving": slow,
+        "exposure": cf.verify(slow, leaking).exposure,
         "resumed": cf.read_schedule(saved, spares),
         "placement": cf.place(network, mast, goal=9),
         "aiming": cf.aim(cf.Network(strip, cameras.replace(heading=[270, 90]))),
@@ -99,6 +102,11 @@ def check(kept, version=_stored.FORMAT_VERSION):
     assert (plan.standby, plan.handover, plan.resumptions, plan.wake_ups) == (0, 0, (), 2)
     assert kept["report"].findings == kept["report"].cautions == ()
     assert cf.max_lifetime(kept["on terrain"].replace(lifetime=4, range=140)) == 8
+    assert (kept["network"].target.speed, kept["cameras"].trigger.tolist()) == (0, [0, 0])
+    assert kept["report"].exposure.length == pytest.approx(0.698, abs=0.001)
+    if version > 3:
+        assert (kept["moving"].target.speed, kept["moving"].cameras.trigger[0]) == (1.4, 0.5)
+        assert kept["exposure"].length == pytest.approx(0.698, abs=0.001)
     if version > 2:
         assert kept["fallback"].outages == ((1, 2, 1), (3, 4, 1))
         assert (kept["fallback"].lifetime, kept["fallback"].resumptions[1].repaired) == (3, (1,))

@@ -96,7 +96,10 @@ void bind_gaps(py::module_& module) {
             return Chains(to_site(boundary), {inner, outer, fov, error});
           }))
       .def("count", &count_chains)
-      .def("spread", &spread_chain);
+      .def("spread", &spread_chain)
+      .def("keep_apart", [](Chains& chains, double spacing, const Array<double>& posts) {
+        chains.keep_apart(spacing, to_points(posts));
+      });
   module.def("span_of", [](double inner, double outer, double fov, double error) {
     return span_of({inner, outer, fov, error});
   });

@@ -22,7 +22,8 @@ class HeldScene {
                           rows(i, 5),
                           rows(i, 6),
                           rows(i, 7),
-                          rows(i, 8)});
+                          rows(i, 8),
+                          rows(i, 9)});
     }
     scene_.terrain = {view(elevation_),
                       static_cast<int>(elevation.shape(1)),

@@ -33,12 +33,12 @@ struct Batches {
   }
 };
 
-// `columns` has the rows of a table of sectors, then the heights and the position errors.
+// `columns` has the rows of a table of sectors, then the heights, position errors and erosions.
 Batches find_polygons(const Array<double>& boundary, const Array<double>& columns, double chin,
                       const Obstacles& obstacles, double tolerance, int threads) {
   const Site site = to_site(boundary);
-  const auto [x, y, heading, fov, inner, outer, height, error] = rows_of<8>(columns);
-  const FlatScene scene{{x, y, heading, fov, inner, outer}, height, error, chin};
+  const auto [x, y, heading, fov, inner, outer, height, error, erosion] = rows_of<9>(columns);
+  const FlatScene scene{{x, y, heading, fov, inner, outer}, height, error, chin, erosion};
   return {released(threads, [&](const Control& control) {
     return visibility_polygons(site, scene, obstacles, tolerance, control);
   })};
@@ -48,9 +48,12 @@ Batches find_polygons(const Array<double>& boundary, const Array<double>& column
 
 void bind_visibility(py::module_& module) {
   py::class_<Obstacles>(module, "Obstacles")
-      .def(py::init([](const Outlines& outlines, const Array<double>& heights) {
-        return Obstacles{outlines, {view(heights).begin(), view(heights).end()}};
-      }));
+      .def(py::init(
+          [](const Outlines& outlines, const Array<double>& heights, const Array<bool>& solid) {
+            const Span<bool> flags = view(solid);
+            return Obstacles{outlines, to_vector(heights),
+                             std::vector<bool>(flags.begin(), flags.end())};
+          }));
   py::class_<Batches>(module, "Polygons")
       .def("outlines", &Batches::outlines)
       .def("coverage", &Batches::coverage);

@@ -43,6 +43,9 @@ inline constexpr double kShadowGrowth = 1.0137e-5;
 // How far a shadow's polygon may stand out at a round corner. Two of these and two arcs' strays
 // stay under the 5 cm disc that footprints may share and still be linked.
 inline constexpr double kShadowCorner = 0.01;
+// An edge of a shadow that is this near its solid lies along it: ten times kShadowGrowth, and as
+// much as solids grow by before they are linked.
+inline constexpr double kOnSolid = 1e-4;
 // Of the range. A normal this near to a common tangent's is that one: some hundred roundings.
 inline constexpr double kTangentRounding = 1e-13;
 // A top this little above the chin hides nothing, since heights such as 1.7 - 0.2 are rounded.

@@ -46,6 +46,17 @@ void test_chain(Random& random) {
     const std::vector<double> fov(2, model.fov), inner(2, model.inner), outer(2, model.outer);
     CHECK(find_overlaps(site, {x, y, heading, fov, inner, outer}).links.size() >= 2);
   }
+  Chains apart(site, model);
+  const double spacing = span_of(model) / 10;
+  std::vector<Point> posts{stands[0].at};
+  apart.keep_apart(spacing, posts);
+  for (int copy = 0; copy < 2; ++copy) {
+    for (const Stand& stand : apart.spread(way)) {
+      for (const Point post : posts) CHECK(norm(stand.at - post) >= spacing);
+      posts.push_back(stand.at);
+    }
+  }
+  CHECK(posts.size() > stands.size());
 }
 
 void test_flow(Random& random) {

@@ -5,6 +5,7 @@
 #include "camfence/terrain.hpp"
 #include "check.hpp"
 #include "oracles.hpp"
+#include "terrain/erosion.hpp"
 #include "tolerances.hpp"
 #include "viewshed/horizon/horizon.hpp"
 
@@ -211,6 +212,26 @@ void test_long_view(Random& /*random*/) {
   for (int x = 1; x <= 7; ++x) CHECK(holds(window, x, 0) == (x <= 3));
 }
 
+// Erosion takes exactly the points that are too near a cell with an unseen corner.
+void test_erosion(Window window, double erosion) {
+  const Window seen = window;
+  erode(window, erosion, 1, SceneSolids({}, {}), 0);
+  const int reach = static_cast<int>(erosion) + 2;
+  for (int y = 0; y <= kSize; ++y) {
+    for (int x = 0; x <= kSize; ++x) {
+      bool is_kept = true;
+      for (int j = -reach; j <= reach; ++j) {
+        for (int i = -reach; i <= reach; ++i) {
+          const double apart =
+              std::hypot(std::max(std::abs(i) - 1, 0), std::max(std::abs(j) - 1, 0));
+          is_kept = is_kept && (apart >= erosion || holds(seen, x + i, y + j));
+        }
+      }
+      CHECK(holds(window, x, y) == is_kept);
+    }
+  }
+}
+
 }  // namespace
 
 int main() {
@@ -228,6 +249,7 @@ int main() {
     test_sweeps(hills, hills.cameras[1], 1.5);
     for (const bool ring : {false, true}) test_site(hills, windows, ring, random, counts);
     test_position_error(hills, random, kept);
+    test_erosion(windows[0], 0.25 * (1 + random.below(12)));
   });
   CHECK(kept > 500);
   CHECK(counts.seen > 500 && counts.hidden > 500);

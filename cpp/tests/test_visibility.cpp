@@ -67,6 +67,12 @@ struct Town {
     if (norm(way) < inner[camera] || norm(way) > outer[camera]) return false;
     if (std::abs(aside) > fov[camera] / 2) return false;
     if (is_within(from, height[camera]) || is_within(p, kChin)) return false;
+    return !is_in_the_way(from, p, height[camera], kChin);
+  }
+
+  // Whether a line between two heights passes through the side of an obstacle.
+  bool is_in_the_way(Point from, Point to, double first = 0, double last = 0) const {
+    const Point way = to - from;
     const Outlines& outlines = obstacles.outlines;
     for (Index i = 0; i < 8; ++i) {
       const auto first = outlines.offsets[i], past = outlines.offsets[i + 1];
@@ -75,11 +81,11 @@ struct Town {
         const Point side = outlines.points[at + 1 == past ? first : at + 1] - a;
         const double t = cross(a - from, side) / cross(way, side);
         const double u = cross(a - from, way) / cross(way, side);
-        const double z = height[camera] + t * (kChin - height[camera]);
-        if (t > 0 && t < 1 && u > 0 && u < 1 && z < obstacles.heights[i]) return false;
+        const double z = first + t * (last - first);
+        if (t > 0 && t < 1 && u > 0 && u < 1 && z < obstacles.heights[i]) return true;
       }
     }
-    return true;
+    return false;
   }
 
   Obstacles obstacles;
@@ -129,6 +135,44 @@ void test_town(Random& random) {
   }
 }
 
+// Whoever walks straight from an eroded footprint for its erosion stays in view, unless a solid
+// stops them.
+int test_erosion(Random& random) {
+  const Site site({{{0, 20}, {0, 0}, Side::kStart},
+                   {{0, 20}, {40, 20}, Side::kEntry},
+                   {{40, 20}, {40, 0}, Side::kEnd},
+                   {{0, 0}, {40, 0}, Side::kExit}});
+  Town town(random);
+  const bool is_solid = random.below(2) == 0;
+  town.obstacles.solid.assign(8, is_solid);
+  const std::vector<double> exact(12), erosion(12, random.between(0.1, 1.5));
+  const FlatScene scene{{town.x, town.y, town.heading, town.fov, town.inner, town.outer},
+                        town.height,
+                        exact,
+                        kChin,
+                        erosion};
+  const Polygons polygons = visibility_polygons(site, scene, town.obstacles, 1e-3).at(0);
+  int walks = 0;
+  for (int sample = 0; sample < 100; ++sample) {
+    const Point p{random.between(0, 40), random.between(0, 20)};
+    for (std::size_t i = 0; i < polygons.camera.size(); ++i) {
+      if (!encloses(polygons.outlines, static_cast<Index>(i), p)) continue;
+      const Index camera = polygons.camera[i];
+      const double turn = random.between(0, 2 * kPi);
+      const Point to = p + erosion[camera] * Point{std::cos(turn), std::sin(turn)};
+      if (is_solid && town.is_in_the_way(p, to)) continue;
+      CHECK(town.sees(camera, {town.x[camera], town.y[camera]}, to));
+      ++walks;
+    }
+  }
+  return walks;
+}
+
 }  // namespace
 
-int main() { return for_seeds(60, test_town); }
+int main() {
+  int walks = 0;
+  for_seeds(40, [&](Random& random) { walks += test_erosion(random); });
+  CHECK(walks > 1000);
+  return for_seeds(60, test_town);
+}

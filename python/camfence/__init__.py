@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from camfence.scheduling.auxiliary import auxiliary_graph
     from camfence.scheduling.replanner import Replanner
     from camfence.verification.breach import Breach, Leg
+    from camfence.verification.exposure import Exposure
     from camfence.verification.findings import Finding
     from camfence.verification.report import Report, verify
 
@@ -53,6 +54,7 @@ __all__ = [
     "Cameras",
     "CannotPlaceError",
     "Event",
+    "Exposure",
     "Finding",
     "Graph",
     "Leg",
@@ -102,6 +104,7 @@ _LAZY: dict[str, str] = {
     "Aiming": "planning.aiming.result",
     "Breach": "verification.breach",
     "CannotPlaceError": "planning.placing.problem",
+    "Exposure": "verification.exposure",
     "Finding": "verification.findings",
     "Leg": "verification.breach",
     "Placement": "planning.placing.result",

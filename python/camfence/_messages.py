@@ -6,6 +6,7 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from types import UnionType
 from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
@@ -53,12 +54,22 @@ class Caution(str):
     def __new__(cls, reason: str) -> Self:
         return super().__new__(cls, _CAUTION + reason)
 
+    @property
+    def reason(self) -> str:
+        return self[len(_CAUTION) :]
+
     def __getnewargs__(self) -> tuple[str]:
-        return (self[len(_CAUTION) :],)
+        return (self.reason,)
 
 
 class RiskyAssumption(Caution, Assumption):
     """A caution that `strict` refuses."""
+
+    __slots__ = ()
+
+
+class WeakInput(Caution):
+    """A caution that the inputs, though rightly read, are too rough to carry a plan's claim."""
 
     __slots__ = ()
 
@@ -69,10 +80,16 @@ class Unused(str):
     keyword: str
 
 
-def deliver(notes: Iterable[str], report: Callable[[str], object] | None, *, strict: bool) -> None:
-    """Hands a reader's notes to `report`. If `strict`, its assumptions are one error instead."""
+def deliver(
+    notes: Iterable[str],
+    report: Callable[[str], object] | None,
+    *,
+    strict: bool,
+    refused: type[str] | UnionType = Assumption,
+) -> None:
+    """Hands a reader's notes to `report`. If `strict`, those `refused` are one error instead."""
     notes = list(notes)
-    if strict and (assumed := [note for note in notes if isinstance(note, Assumption)]):
+    if strict and (assumed := [note for note in notes if isinstance(note, refused)]):
         body = "".join(f"\n  {note}" for note in assumed)
         raise ValueError(
             f"{option('strict', True)} allows no assumption; state what is left open:{body}"

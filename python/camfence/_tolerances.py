@@ -100,6 +100,21 @@ ON_CENTRES = 1e-8
 TILE_OVERLAP = 0.01
 """Tiles overlap by far more than rounding, so that ground on both sides of a border overlaps."""
 
+# Exposure
+
+EXPOSURE_SAG = 2e-3
+"""For a first look at each shift. It only rules shifts out, so it costs time and no accuracy."""
+
+EXPOSURE_SEAL = 3e-5
+"""Among obstacles, unseen ground shrinks by this, which closes the hairline between two shadows of a
+thin wall. Open ground grows by as much, which leaves a solid wall most of its `SOLID_GROWTH`."""
+
+EXPOSURE_STEP = 1e-6
+"""A way must be shorter by this to replace another."""
+
+NO_EXPOSURE = 1e-3
+"""Less than this is within the precision of a link, so no thinner place is sought."""
+
 # Gaps that new cameras bridge
 
 LINK_GAP = 1e-3

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-BOX = "--site 50x10"
+BOX = "--site 50x10 --min-angle=-60 --max-angle 60"
 # "a" closes the west as it is; "b" looks north, and would close the east if it looked west.
 HEAD = "id,x,y,height,heading,fov,range,lifetime"
 A, B = "a,-3,5,2,90.123456789,60,30,5", "b,53,5,2,350,60,30,7"

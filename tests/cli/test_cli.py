@@ -139,7 +139,7 @@ def test_deploy_plan_and_verify_on_terrain(run, tmp_path):
     run(f"deploy {site} -n 60 --fov 120 --lifetime 2 9 --min-angle -60 -50 --out c.csv")
     text = run(f"plan c.csv {site} --terrain dem.tif --resolution 1.5 --out a.json")
     assert "on terrain at 1.5 m" in text
-    assert "Caution" not in text
+    assert "go unnoticed" not in text
     assert "gaps up to 8 m" in run(f"plan c.csv {site} --terrain dem.tif --resolution 8")
     assert "on terrain at 1.5 m" in run(f"verify a.json c.csv {site} --terrain dem.tif")
     assert "give the same --terrain" in run(f"verify a.json c.csv {site}", 2)

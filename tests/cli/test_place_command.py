@@ -71,6 +71,7 @@ CASES = [
 def test_plan_reads_the_file_with_the_same_flags(run, text, flags, first):
     if text:
         Path("c.csv").write_text(text, "cp1251")
+    flags += " --min-angle=-60 --max-angle 60" * ("--strict" in flags)
     for out in ("o.csv", "o.tsv" if BOX in flags else "o.geojson"):
         placed = run(f"place {'c.csv' * bool(text)} {flags} {NEW} --out {out} --json")
         planned = run(f"plan {out} {flags} --json")

@@ -138,7 +138,7 @@ def test_measured_batteries(call, planned, table):
         ("--at 4", "id,battery (%)\na,50", "is no time"),
         ("--at 4", "id,battery %\na,50", "is no time"),
         ("--at 4", "id,battery\na,50%", "is a percentage"),
-        ("--at 4 --strict", "id,battery\na,50", "not as percentages"),
+        ("--at 4 --strict --vertical-fov 90 --tilt 0", "id,battery\na,50", "not as percentages"),
         ("--at 4", "id,battery\nz,5", 'row 2 (id "z"): no camera'),
         ("--at 4", "id,battery\na,5\na,6", "keep one"),
         ("--at 4", "id,battery\na,-5", "0 or more"),

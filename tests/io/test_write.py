@@ -69,7 +69,7 @@ def test_a_schedule_comes_back_the_same(tmp_path, k, lifetimes):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 4', "upgrade camfence"),
+        ('"version": 1', '"version": 5', "upgrade camfence"),
         ("camfence-schedule", "other", "is not a schedule"),
         ('[["north"]]', '[["west"]]', '"west", which is no camera'),
         ('[["north"]]', '["north"]', "lists of ids"),

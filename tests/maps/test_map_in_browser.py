@@ -251,3 +251,17 @@ def test_a_base_map_asks_for_the_tiles_under_the_site(browser, tmp_path):
         box = page.locator("#map").bounding_box()
         page.mouse.click(box["width"] / 2, box["y"] + box["height"] / 2)
         assert "longitude\n9.000000°" in page.inner_text("#fields")
+
+
+def test_the_thinnest_place_is_drawn_in_its_shift(show):
+    network = beams().replace(fov=[6, 4], trigger=0.25)
+    plan = cf.Schedule.from_shifts([(10, [[0]]), (20, [[1]])])
+    page = show(cf.explore(network, plan, exposure=cf.verify(network, plan).exposure))
+    page.get_by_role("button", name="Thinnest place").click()
+    drawn = screen(page)
+    untick(page, "thinnest place (0.35 m in view)")
+    assert (drawn != screen(page)).any()
+    page.fill("#find", ODD[:8])
+    page.press("#find", "Enter")
+    assert "0.25 s" in page.inner_text("#fields")
+    assert page.inner_text("#state").startswith("Awake")

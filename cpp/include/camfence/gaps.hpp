@@ -81,6 +81,9 @@ class Chains {
   Index count(Span<Point> way, const Control& control = {});
   // No more cameras than that, with the widest margin that their number allows.
   std::vector<Stand> spread(Span<Point> way, const Control& control = {});
+  // From now on, `spread` stands no camera within `spacing` of these posts, or of another that it
+  // stands after this call. So it may need more than `count`, or find none. 0 lifts the rule.
+  void keep_apart(double spacing, Span<Point> posts);
 
  private:
   class Fitter;

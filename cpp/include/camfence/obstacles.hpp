@@ -12,6 +12,8 @@ namespace camfence {
 struct Obstacles {
   Outlines outlines;
   std::vector<double> heights;  // per owner, above the ground: 0 or more, or infinity
+  // Empty, or per owner: nobody can pass through it, so no footprint is eroded along its faces.
+  std::vector<bool> solid{};
 };
 
 }  // namespace camfence

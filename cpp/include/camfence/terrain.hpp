@@ -9,6 +9,10 @@
 // An obstacle's top is its height above the ground under each of its points. A camera stands
 // anywhere within its position error, but not inside an obstacle that is taller than it, and sees
 // the points that it sees from all those places. A point too close to call counts as unseen.
+//
+// A camera may have an *erosion*: whoever walks that far from its footprint must stay in view. The
+// footprint then keeps a point only if the camera sees the four corners of every lattice cell that
+// is nearer than that. Ground that can be reached only through a solid does not count.
 #pragma once
 
 #include <cstdint>
@@ -34,6 +38,7 @@ struct Viewpoint {
   Point at;
   double height = 0, heading = 0, fov = 0, range = 0, min_angle = 0, max_angle = 0;
   double position_error = 0;
+  double erosion = 0;
 };
 
 // Who looks at what. The box round each camera's view must hold under 2^31 lattice points.
@@ -54,7 +59,7 @@ struct Window {
   std::vector<std::uint8_t> points;
 };
 
-// What each camera sees, whatever the site: 1 for a seen point, and otherwise 0.
+// What each camera sees, whatever the site and the erosion: 1 for a seen point, and otherwise 0.
 std::vector<Window> viewsheds(const Scene& scene, const Control& control = {});
 
 // Leaves out pieces that no barrier needs, but never a camera's largest. Each solid is a piece

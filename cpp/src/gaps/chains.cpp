@@ -6,6 +6,7 @@
 #include "camfence/gaps.hpp"
 #include "chords.hpp"
 #include "ground.hpp"
+#include "posts.hpp"
 #include "tolerances.hpp"
 
 namespace camfence {
@@ -27,6 +28,8 @@ double length_of(Span<Point> way) {
 }  // namespace
 
 class Chains::Fitter {
+  using Posts = gaps::Posts;
+
  public:
   Fitter(const Site& site, const Model& model)
       : ground_(site, {}), model_(model), span_(span_of(model)) {
@@ -42,17 +45,32 @@ class Chains::Fitter {
     const double spans = length_of(way) / span_;
     int low = 0, high = kRungs;
     while (spans > kLongWay && low < kRungs / 2 && margin(low) < kLongMargin) ++low;
-    auto best = lay(way, low, static_cast<std::size_t>(8 * spans) + 2 * way.size(), control);
+    const Posts none, &taken = is_spread ? taken_ : none;
+    auto best = lay(way, low, static_cast<std::size_t>(8 * spans) + 2 * way.size(), taken, control);
     while (best && is_spread && high - low > 1) {
       const int rung = (low + high) / 2;
-      auto wider = lay(led_on(way, margin(rung)), rung, best->size(), control);
+      auto wider = lay(led_on(way, margin(rung)), rung, best->size(), taken, control);
       (wider ? low : high) = rung;
       if (wider) best = std::move(wider);
     }
+    for (std::size_t i = 0; best && is_spread && i < best->size(); ++i) taken_.add((*best)[i].at);
     return best;
   }
 
+  void keep_apart(double spacing, Span<Point> posts) {
+    taken_ = Posts(spacing);
+    for (const Point post : posts) taken_.add(post);
+  }
+
  private:
+  // A chain as it is being laid.
+  struct Laid {
+    const Posts& taken;
+    Posts own;
+    std::vector<Stand> stands;
+
+    bool has_room(Point p) const { return taken.leave_room_at(p) && own.leave_room_at(p); }
+  };
   struct Rung {
     gaps::Core core;
     std::vector<gaps::Chord> chords;
@@ -90,18 +108,19 @@ class Chains::Fitter {
   }
 
   std::optional<std::vector<Stand>> lay(Span<Point> way, int level, std::size_t most,
-                                        const Control& control) {
+                                        const Posts& taken, const Control& control) {
     const Rung& rung = rung_at(level);
-    std::vector<Stand> stands;
+    Laid laid{taken, Posts(taken.spacing()), {}};
+    std::vector<Stand>& stands = laid.stands;
     for (Place place{way[0], 1}; place.next < way.size();) {
       if (stands.size() % 64 == 0) control.poll();
       // Where no camera can take the bend, one stops at it.
-      if (stands.size() == most || !(advance(way, rung, place, stands) ||
-                                     advance({way.begin(), place.next + 1}, rung, place, stands))) {
+      if (stands.size() == most || !(advance(way, rung, place, laid) ||
+                                     advance({way.begin(), place.next + 1}, rung, place, laid))) {
         return {};
       }
     }
-    return stands;
+    return std::move(stands);
   }
 
   // Where the way first gets `length` from a place, or else its end.
@@ -117,7 +136,7 @@ class Chains::Fitter {
     return {last, way.size()};
   }
 
-  bool advance(Span<Point> way, const Rung& rung, Place& from, std::vector<Stand>& stands) const {
+  bool advance(Span<Point> way, const Rung& rung, Place& from, Laid& laid) const {
     for (const gaps::Chord& chord : rung.chords) {
       const Place to = ahead(way, from, chord.length);
       Point reach = to.at - from.at;
@@ -129,9 +148,10 @@ class Chains::Fitter {
       const double spare = chord.length - norm(reach);
       for (const double share : {0.5, 0.0, 1.0}) {
         const Point camera = from.at - turned(chord.from + share * spare * chord.direction, facing);
-        if (ground_.has_room(camera, kStandRoom) &&
+        if (ground_.has_room(camera, kStandRoom) && laid.has_room(camera) &&
             connects(way, from, to, rung.core, chord, {camera, facing})) {
-          stands.push_back({camera, std::atan2(facing.x, facing.y) * 180 / kPi});
+          laid.own.add(camera);
+          laid.stands.push_back({camera, std::atan2(facing.x, facing.y) * 180 / kPi});
           from = to;
           return true;
         }
@@ -168,6 +188,7 @@ class Chains::Fitter {
   Model model_;
   double span_, widest_ = 0;
   std::map<int, Rung> rungs_;
+  Posts taken_;
 };
 
 Chains::Chains(const Site& ground, const Model& model)
@@ -179,6 +200,8 @@ Index Chains::count(Span<Point> way, const Control& control) {
   const auto chain = fitter_->chain(way, false, control);
   return chain ? static_cast<Index>(chain->size()) : kNone;
 }
+
+void Chains::keep_apart(double spacing, Span<Point> posts) { fitter_->keep_apart(spacing, posts); }
 
 std::vector<Stand> Chains::spread(Span<Point> way, const Control& control) {
   return fitter_->chain(way, true, control).value_or(std::vector<Stand>());

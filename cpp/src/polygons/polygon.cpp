@@ -182,6 +182,13 @@ bool Polygon::meets(const Polygon& other) const {
   return holds(*this, other) || holds(other, *this);
 }
 
+bool Polygon::meets(Point from, Point to) const {
+  const Polyline segment{box_round(from, to, kPolygonsMeet / 2), &from, &to, nullptr, 1, 0};
+  return contains(from) || std::any_of(edges.begin(), edges.end(), [&](const Polyline& line) {
+           return line.box.meets(segment.box) && polylines_meet(segment, line);
+         });
+}
+
 PreparedPolygons::PreparedPolygons(const Polygons& batch) {
   const Outlines& outlines = batch.outlines;
   if (!batch.bulges.empty() && batch.bulges.size() != outlines.points.size()) {

@@ -34,6 +34,7 @@ struct Polygon {
 
   bool contains(Point p) const;
   bool meets(const Polygon& other) const;
+  bool meets(Point from, Point to) const;
   // Calls visit(begin, end) for each edge that meets a segment, with the stretch of the segment
   // that the edge lies beside, in metres from `from`.
   template <class Visit>

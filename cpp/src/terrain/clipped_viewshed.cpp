@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "disjoint_sets.hpp"
+#include "erosion.hpp"
 #include "tolerances.hpp"
 
 namespace camfence {
@@ -30,13 +31,14 @@ bool meets_line(Point from, Point to, double y, double& x) {
 }  // namespace
 
 ClippedViewshed::ClippedViewshed(const Site& site, const SceneSolids& solids, double resolution,
-                                 Window& window)
+                                 double erosion, Window& window)
     : site_(site), resolution_(resolution), window_(window) {
   if (window.points.empty()) return;
   std::vector<Edge> edges;
   const Box box = grown(point(-1, -1), point(window.columns, window.rows), kOnEdge);
   site.near(box, [&](const Edge& edge) { edges.push_back(edge); });
   if (edges.empty() && !site.contains(point(0, 0))) return;
+  if (erosion > 0) erode(window, erosion, resolution, solids, kEroded);
   cut(edges);
   find_runs(!edges.empty());
   join_runs();
@@ -179,6 +181,9 @@ void ClippedViewshed::find_touches(const Edge& end) {
         if (!holds(column, row) || (flags(column, row) & kSeen) == 0) continue;
         const int direction = axis + 1 - sense;
         const double length = std::abs(place - along) * resolution_;
+        // Only a step between two points that erosion has spared is sure to be spared itself.
+        const int i = column + kAcross[direction], j = row + kUp[direction];
+        if (length > 0 && holds(i, j) && (flags(i, j) & kEroded) != 0) continue;
         const Point from = point(column, row);
         if (!reaches(from, from + length * Point{1.0 * kAcross[direction], 1.0 * kUp[direction]}))
           continue;

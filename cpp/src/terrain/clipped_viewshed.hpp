@@ -1,4 +1,4 @@
-// One camera's seen points, clipped to the site and split into pieces.
+// One camera's seen points, eroded, clipped to the site and split into pieces.
 #pragma once
 
 #include <cstdint>
@@ -30,7 +30,8 @@ class ClippedViewshed {
   };
 
   // Takes over the window's bytes.
-  ClippedViewshed(const Site& site, const SceneSolids& solids, double resolution, Window& window);
+  ClippedViewshed(const Site& site, const SceneSolids& solids, double resolution, double erosion,
+                  Window& window);
 
   Index piece_count() const { return piece_count_; }
   // Row by row, and from the west.
@@ -53,6 +54,7 @@ class ClippedViewshed {
  private:
   static constexpr std::uint8_t kSeen = 1, kOnBoundary = 2;
   static constexpr std::uint8_t kCut[2] = {4, 8};  // the step east, or north, leaves the site
+  static constexpr std::uint8_t kEroded = 16;
 
   bool holds(int column, int row) const {
     return column >= 0 && column < window_.columns && row >= 0 && row < window_.rows;

@@ -176,7 +176,8 @@ Coverage terrain_coverage(const Site& site, const Scene& scene, const CoverageOp
   std::vector<Footprint> footprints(scene.cameras.size());
   const SceneSolids solids(scene, control);
   each_viewshed(scene, site.bounds(), control, [&](std::size_t camera, Window& window) {
-    const ClippedViewshed viewshed(site, solids, scene.resolution, window);
+    const ClippedViewshed viewshed(site, solids, scene.resolution, scene.cameras[camera].erosion,
+                                   window);
     footprints[camera] = split(viewshed, window, static_cast<Index>(camera), options.ring);
   });
   Coverage coverage;

@@ -119,7 +119,8 @@ Outlines terrain_outlines(const Site& site, const Scene& scene, const Control& c
   std::vector<std::vector<Loop>> loops(scene.cameras.size());
   const SceneSolids solids(scene, control);
   each_viewshed(scene, site.bounds(), control, [&](std::size_t camera, Window& window) {
-    const ClippedViewshed viewshed(site, solids, scene.resolution, window);
+    const ClippedViewshed viewshed(site, solids, scene.resolution, scene.cameras[camera].erosion,
+                                   window);
     // Multiples of the golden ratio keep any two cameras' margins as far apart as can be.
     const double spread = std::fmod(0.6180339887498949 * static_cast<double>(camera + 1), 1.0);
     loops[camera] =

@@ -36,6 +36,16 @@ class SceneSolids {
     tree_.near(box, visit);
   }
 
+  // Whether a segment meets any solid.
+  bool meet(Point from, Point to) const {
+    Box box;
+    box.include(from);
+    box.include(to);
+    bool is_met = false;
+    near(box, [&](Index i) { is_met = is_met || polygons()[i].meets(from, to); });
+    return is_met;
+  }
+
  private:
   Polygons batch_;
   PreparedPolygons prepared_;

@@ -62,7 +62,8 @@ struct Scene {
   static constexpr std::size_t kColumns = 8;
 
   // Rows of x, y, the direction and half the fov in radians anticlockwise from x, the near and far
-  // radius, the position error and the height. The radii and the fov allow for the errors already.
+  // radius, the inset and the height. The inset is the position error plus the erosion, and comes
+  // off each straight side. The radii and the fov allow for it already.
   std::vector<double> cameras;
   Edges site;
   // Of the solids: whole, and clipped to the site.

@@ -200,12 +200,15 @@ void each_viewshed(const Scene& scene, const Box& bounds, const Control& control
     if (camera % 1024 == 0) control.poll();
     const Viewpoint& viewpoint = scene.cameras[camera];
     const double error = viewpoint.position_error;
-    if (!(error >= 0 && error < Box::kFar)) {
-      throw std::invalid_argument("a position error must be finite, and 0 or more");
+    if (!(error >= 0 && viewpoint.erosion >= 0 && error + viewpoint.erosion < Box::kFar)) {
+      throw std::invalid_argument("a position error and an erosion must be finite, and 0 or more");
     }
     if (viewpoint.range <= 0) continue;
     views.push_back({camera, Observer(surface, scene, viewpoint), error, {}, {}});
-    if (frame(views.back(), bounds, scene.resolution)) order.push_back(&views.back());
+    // An erosion takes points up to a step beyond its length, and a step may lead out of bounds.
+    const double pad = viewpoint.erosion > 0 ? viewpoint.erosion + 3 * scene.resolution : 0;
+    const Box wanted{bounds.low - Point{pad, pad}, bounds.high + Point{pad, pad}};
+    if (frame(views.back(), wanted, scene.resolution)) order.push_back(&views.back());
   }
   if (order.empty()) return;
   const Obstacles none;

@@ -284,7 +284,7 @@ void WorstCase::shade(Window& window, const Prism& prism) {
   count_work();
   std::vector<HalfPlane> shadow;
   const double reach = observer_.range + resolution_;
-  if (!cast_shadow(prism.corners, {Box::kFar, 0, 0}, {{}, error_}, reach, shadow)) return;
+  if (!cast_shadow(prism.corners, {Box::kFar, 0, 0}, {{}, error_}, 0, reach, shadow)) return;
   Blocker blocker{prism.corners, prism.height, {}};
   each_normal(prism.corners, [&](Point normal) {
     blocker.sides.push_back({normal, support(prism.corners, normal)});

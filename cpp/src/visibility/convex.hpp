@@ -46,6 +46,16 @@ inline void clip_convex(Span<Point> polygon, const HalfPlane& plane, std::vector
   if (left.size() < 3) left.clear();
 }
 
+// What some half-planes leave of the square that reaches `side` from the origin.
+inline void clip_square(Span<HalfPlane> planes, double side, std::vector<Point>& polygon,
+                        std::vector<Point>& scratch) {
+  polygon.assign({{-side, -side}, {side, -side}, {side, side}, {-side, side}});
+  for (const HalfPlane& plane : planes) {
+    clip_convex(polygon, plane, scratch);
+    polygon.swap(scratch);
+  }
+}
+
 // Calls visit(normal) with each side's outward normal, and with one more across each sharp corner,
 // so that moving the sides out moves no corner far. Two corners make a segment.
 template <class Visit>

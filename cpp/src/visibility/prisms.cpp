@@ -62,6 +62,7 @@ Prisms::Prisms(const Obstacles& obstacles, const Control& control) {
     } else {
       add_trapezoids(outlines, begin, end, height, control);
     }
+    solid_.resize(heights_.size(), owner < obstacles.solid.size() && obstacles.solid[owner]);
   }
   std::vector<Box> boxes(heights_.size());
   for (std::size_t i = 0; i < boxes.size(); ++i) {

@@ -14,6 +14,7 @@ namespace camfence {
 struct Prism {
   Span<Point> corners;  // anticlockwise, and each apart from the next
   double height;
+  bool is_solid = false;
 };
 
 class Prisms {
@@ -31,7 +32,7 @@ class Prisms {
 
  private:
   Prism at(std::size_t i) const {
-    return {{corners_.data() + first_[i], first_[i + 1] - first_[i]}, heights_[i]};
+    return {{corners_.data() + first_[i], first_[i + 1] - first_[i]}, heights_[i], solid_[i]};
   }
   void add(Span<Point> corners, double height);
   void add_trapezoids(const Outlines& outlines, std::size_t begin, std::size_t end, double height,
@@ -40,6 +41,7 @@ class Prisms {
   std::vector<Point> corners_;
   std::vector<std::size_t> first_{0};
   std::vector<double> heights_;
+  std::vector<bool> solid_;
   BoxTree tree_;
 };
 

@@ -42,12 +42,7 @@ double Region::nearness(const Cell& cell, bool near, double turn) const {
 }
 
 void Region::subtract(Span<HalfPlane> planes) {
-  const double side = 1.01 * outer_;
-  polygon_.assign({{-side, -side}, {side, -side}, {side, side}, {-side, side}});
-  for (const HalfPlane& plane : planes) {
-    clip_convex(polygon_, plane, scratch_);
-    polygon_.swap(scratch_);
-  }
+  clip_square(planes, 1.01 * outer_, polygon_, scratch_);
   if (polygon_.empty()) return;
   Point from = polygon_.back();
   for (const Point to : polygon_) cut(std::exchange(from, to), to);

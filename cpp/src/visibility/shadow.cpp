@@ -93,7 +93,7 @@ void find_places(Span<Prism> prisms, double camera_height, double error,
   if (is_cut) found = std::move(parts);
 }
 
-bool cast_shadow(Span<Point> prism, Stretching k, const Places& places, double reach,
+bool cast_shadow(Span<Point> prism, Stretching k, const Places& places, double growth, double reach,
                  std::vector<HalfPlane>& planes) {
   planes.clear();
   const Span<Point> corners = places.corners;
@@ -106,7 +106,7 @@ bool cast_shadow(Span<Point> prism, Stretching k, const Places& places, double r
   const auto add = [&](Point normal) {
     const double own = support(prism, normal);
     const double spread = own + (corners.empty() ? places.radius : support(corners, -1 * normal));
-    double limit = own + kShadowGrowth;
+    double limit = own + growth + kShadowGrowth;
     if (spread < 0) limit += (k.least - 1) * spread;
     if (spread > kTangentRounding * reach) limit += (k.most - 1) * spread;
     if (limit < reach) planes.push_back({normal, limit});
@@ -130,7 +130,7 @@ bool cast_shadow(Span<Point> prism, Stretching k, const Places& places, double r
     const Point side = corners[(i + 1) % corners.size()] - corners[i];
     if (norm(side) > kSameCorner) add(unit(left_of(side)));
   }
-  if (const double radius = std::min(stretch * places.radius, 2 * reach); radius > 0) {
+  if (const double radius = std::min(stretch * places.radius + growth, 2 * reach); radius > 0) {
     const int count = static_cast<int>(kPi / std::acos(radius / (radius + kShadowCorner))) + 4;
     for (int i = 0; i < count; ++i) add(at_angle(2 * kPi * i / count));
   }

@@ -19,6 +19,8 @@ namespace camfence {
 
 // The interval of k. It is empty if the prism hides nothing.
 struct Stretching {
+  // The shadow is the prism itself.
+  Stretching() : most(1) {}
   Stretching(double prism_height, double camera_height, double chin);
 
   bool is_empty() const { return least > most; }
@@ -38,9 +40,9 @@ struct Places {
 void find_places(Span<Prism> prisms, double camera_height, double error,
                  std::vector<Places>& found);
 
-// Half-planes that hold the shadow, as far as it lies within `reach` of the origin. False if none
-// of it does.
-bool cast_shadow(Span<Point> prism, Stretching k, const Places& places, double reach,
+// Half-planes that hold the shadow and all within `growth` of it, as far as that lies within
+// `reach` of the origin. False if none of it does.
+bool cast_shadow(Span<Point> prism, Stretching k, const Places& places, double growth, double reach,
                  std::vector<HalfPlane>& planes);
 
 }  // namespace camfence

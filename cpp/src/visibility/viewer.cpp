@@ -1,5 +1,6 @@
 #include "viewer.hpp"
 
+#include <array>
 #include <stdexcept>
 
 #include "camfence/visibility.hpp"
@@ -15,14 +16,17 @@ Point last_side(const Sector& sector) {
 
 }  // namespace
 
-void Viewer::look(Sector sector, double height, double error, Index camera, Polygons& polygons,
-                  const Control& control) {
-  if (error > 0) error = std::max(error, kLeastError);
+void Viewer::look(Sector sector, const Camera& camera, Polygons& polygons, const Control& control) {
+  const auto at_least = [](double length) {
+    return length > 0 ? std::max(length, kLeastError) : 0;
+  };
+  // To the sector itself, an error and an erosion are alike.
+  const double error = at_least(camera.error), inset = at_least(error + camera.erosion);
   const bool is_round = sector.is_full() && sector.inner == 0;
   const Point low = site_.bounds().low - sector.centre, high = site_.bounds().high - sector.centre;
   const double across = norm({std::max(-low.x, high.x), std::max(-low.y, high.y)});
-  sector.inner = (is_round ? 0 : sector.inner + error) + kLeastRadius;
-  sector.outer = std::min(sector.outer - error, 1.1 * across);
+  sector.inner = (is_round ? 0 : sector.inner + inset) + kLeastRadius;
+  sector.outer = std::min(sector.outer - inset, 1.1 * across);
   if (sector.is_empty() || !sector.box().meets(site_.bounds())) return;
 
   find_edges(sector);
@@ -31,21 +35,68 @@ void Viewer::look(Sector sector, double height, double error, Index camera, Poly
   double span = sector.is_full() ? 4 : turn_of(last_side(sector));
   if (std::abs(span - sector.span * 2 / kPi) > 2) span = sector.span < kPi ? 0 : 4;
   region_.reset(span, sector.inner, sector.outer);
-  if (error > 0 && !sector.is_full()) erode_sides(sector, error);
+  if (inset > 0 && !sector.is_full()) erode_sides(sector, inset);
   if (!edges_.empty()) clip_to_site();
 
-  find_prisms(sector, height, error);
-  find_places(near_, height, error, places_);
+  find_prisms(sector, camera.height, inset);
+  find_places(near_, camera.height, error, places_);
   if (places_.empty()) return;
+  subtract_shadows(camera, control);
+  contour_.trace(region_, frame_, tolerance_, camera.index, polygons);
+}
+
+// A shadow grows by the erosion. That of a solid does so only where somebody can walk into it.
+void Viewer::subtract_shadows(const Camera& camera, const Control& control) {
+  solid_shadows_.clear();
   for (std::size_t i = 0; i < near_.size() && !region_.cells().empty(); ++i) {
     if (i % 256 == 255) control.poll();
-    const Stretching k(near_[i].height, height, chin_);
+    const Stretching k(near_[i].height, camera.height, chin_);
+    const double later = near_[i].is_solid ? camera.erosion : 0;
     for (const Places& places : places_) {
-      if (cast_shadow(near_[i].corners, k, places, sector.outer, planes_))
-        region_.subtract(planes_);
+      if (!cast_shadow(near_[i].corners, k, places, camera.erosion - later, region_.outer() + later,
+                       planes_)) {
+        continue;
+      }
+      region_.subtract(planes_);
+      if (later > 0) solid_shadows_.push_back({near_[i].corners, planes_});
     }
   }
-  contour_.trace(region_, frame_, tolerance_, camera, polygons);
+  for (std::size_t i = 0; i < solid_shadows_.size() && !region_.cells().empty(); ++i) {
+    if (i % 16 == 15) control.poll();
+    erode_round(solid_shadows_[i], camera.erosion);
+  }
+}
+
+// Takes away the ground near each edge of a shadow that somebody can walk across.
+void Viewer::erode_round(const SolidShadow& shadow, double erosion) {
+  clip_square(shadow.planes, 1.01 * (region_.outer() + erosion), outline_, scratch_);
+  for (std::size_t i = 0; i < outline_.size(); ++i) {
+    const std::array<Point, 2> edge{outline_[i], outline_[(i + 1) % outline_.size()]};
+    if (norm(edge[1] - edge[0]) < kSameCorner || is_out_of_reach(edge[0], edge[1], shadow))
+      continue;
+    if (cast_shadow({edge.data(), edge.size()}, {}, {}, erosion, region_.outer(), planes_)) {
+      region_.subtract(planes_);
+    }
+  }
+}
+
+// Whether an edge lies along its solid, or within another shadow, which one would enter first.
+bool Viewer::is_out_of_reach(Point from, Point to, const SolidShadow& own) const {
+  const auto is_on_solid = [&](Point p) {
+    for (std::size_t i = 0; i < own.prism.size(); ++i) {
+      const Point next = own.prism[(i + 1) % own.prism.size()];
+      if (distance_to_segment(p, own.prism[i], next) <= kOnSolid) return true;
+    }
+    return false;
+  };
+  if (is_on_solid(from) && is_on_solid(to)) return true;
+  // The shadows of two prisms that abut share a corner, so the edge's very ends are left out.
+  const Point trim = kOnSolid * unit(to - from);
+  return std::any_of(solid_shadows_.begin(), solid_shadows_.end(), [&](const SolidShadow& other) {
+    return std::all_of(other.planes.begin(), other.planes.end(), [&](const HalfPlane& plane) {
+      return std::max(plane.excess(from + trim), plane.excess(to - trim)) < -kShadowGrowth / 2;
+    });
+  });
 }
 
 // Also sets the frame. Cameras often stand in line with an edge, and then its origin steps aside.
@@ -80,10 +131,10 @@ void Viewer::clip_to_site() {
 }
 
 // The prisms that a line of sight may pass, or that the camera may stand beside.
-void Viewer::find_prisms(const Sector& sector, double height, double error) {
+void Viewer::find_prisms(const Sector& sector, double height, double inset) {
   near_.clear(), corners_.clear();
   if (prisms_.empty() || region_.cells().empty()) return;
-  const double slack = error + 10 * kShadowGrowth;
+  const double slack = inset + 10 * kShadowGrowth;
   Box box = sector.box();
   box.include(sector.centre);
   box = {box.low - Point{slack, slack}, box.high + Point{slack, slack}};
@@ -120,11 +171,14 @@ std::vector<Polygons> visibility_polygons(const Site& site, const FlatScene& sce
                                           const Control& control) {
   if (!(tolerance >= kFinestArc)) throw std::invalid_argument("tolerance is below 0.05 mm");
   const std::size_t count = count_of(scene.sectors);
-  for (const Span<double> column : {scene.height, scene.position_error}) {
+  const bool is_eroded = !scene.erosion.empty();
+  for (const Span<double> column :
+       {scene.height, scene.position_error, is_eroded ? scene.erosion : scene.height}) {
     if (column.size() != count || !std::all_of(column.begin(), column.end(), [](double value) {
           return value >= 0 && value < Box::kFar;
         })) {
-      throw std::invalid_argument("each camera needs a finite height and error, 0 or more");
+      throw std::invalid_argument(
+          "each camera needs a finite height, error and erosion, 0 or more");
     }
   }
   constexpr std::size_t kCameras = 256;
@@ -136,8 +190,9 @@ std::vector<Polygons> visibility_polygons(const Site& site, const FlatScene& sce
     polygons.outlines.points.reserve(32 * kCameras), polygons.bulges.reserve(32 * kCameras);
     for (std::size_t i = batch * kCameras; i < std::min(count, (batch + 1) * kCameras); ++i) {
       if (i % 16 == 0) worker.poll();
-      viewer.look(sector_of(scene.sectors, i), scene.height[i], scene.position_error[i],
-                  static_cast<Index>(i), polygons, worker);
+      const Viewer::Camera camera{static_cast<Index>(i), scene.height[i], scene.position_error[i],
+                                  is_eroded ? scene.erosion[i] : 0};
+      viewer.look(sector_of(scene.sectors, i), camera, polygons, worker);
     }
   });
   return batches;

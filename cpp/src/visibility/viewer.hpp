@@ -18,15 +18,27 @@ class Viewer {
   Viewer(const Site& site, const Prisms& prisms, double chin, double tolerance)
       : site_(site), prisms_(prisms), chin_(chin), tolerance_(tolerance) {}
 
+  struct Camera {
+    Index index;
+    double height, error, erosion;
+  };
+
   // Appends the pieces of a footprint.
-  void look(Sector sector, double height, double error, Index camera, Polygons& polygons,
-            const Control& control);
+  void look(Sector sector, const Camera& camera, Polygons& polygons, const Control& control);
 
  private:
+  struct SolidShadow {
+    Span<Point> prism;
+    std::vector<HalfPlane> planes;
+  };
+
   void find_edges(const Sector& sector);
   void erode_sides(const Sector& sector, double error);
   void clip_to_site();
-  void find_prisms(const Sector& sector, double height, double error);
+  void find_prisms(const Sector& sector, double height, double inset);
+  void subtract_shadows(const Camera& camera, const Control& control);
+  void erode_round(const SolidShadow& shadow, double erosion);
+  bool is_out_of_reach(Point from, Point to, const SolidShadow& own) const;
 
   const Site& site_;
   const Prisms& prisms_;
@@ -39,6 +51,8 @@ class Viewer {
   std::vector<Point> corners_;
   std::vector<Places> places_;
   std::vector<HalfPlane> planes_;
+  std::vector<SolidShadow> solid_shadows_;
+  std::vector<Point> outline_, scratch_;
 };
 
 }  // namespace camfence

@@ -27,6 +27,8 @@ class Failure:
     is_slight: bool
     errors: tuple[float, float] | None
     """The survey errors that would leave enough barriers."""
+    speed: float | None
+    """The speed that would."""
     blind: list[Blind]
     aim: str | None
     """The `aim` to try, if some camera can turn."""
@@ -44,22 +46,27 @@ class Failure:
         progress: Progress,
     ) -> Failure:
         from camfence.planning.gaps import open_route
-        from camfence.planning.survey import tolerable_errors
+        from camfence.planning.survey import tolerable_errors, tolerable_speed
 
         is_closed = plan.upper_bound or (plan.handover and max_lifetime(network, plan.k))
         errors = None if is_closed else tolerable_errors(network, plan.k, progress)
-        return cls(network, plan, *open_route(network, progress), errors, blind, aim, place)
+        speed = None if is_closed else tolerable_speed(network, plan.k, progress)
+        return cls(network, plan, *open_route(network, progress), errors, speed, blind, aim, place)
 
     def facts(self) -> dict[str, object]:
-        if self.errors is None:
-            return {}
-        return {"tolerable_errors": dict(zip(ERRORS, self.errors, strict=True))}
+        facts: dict[str, object] = {} if self.speed is None else {"tolerable_speed": self.speed}
+        if self.errors is not None:
+            facts["tolerable_errors"] = dict(zip(ERRORS, self.errors, strict=True))
+        return facts
 
     def lines(self) -> Iterator[str]:
         yield from self._too_few() if self.route is None else self._open(self.route)
+        wanted = "a barrier" if self.plan.k == 1 else f"{self.plan.k} barriers"
+        if self.speed is not None:
+            slow = f"at up to {self.speed:g} m/s" if self.speed else "who stands still"
+            yield f"The speed is the cause: an intruder {slow} would meet {wanted}"
         if self.errors is None:
             return
-        wanted = "a barrier" if self.plan.k == 1 else f"{self.plan.k} barriers"
         sizes = zip(self.errors, ("m in position", "degrees in heading"), strict=True)
         if accuracy := " and ".join(f"{size:g} {unit}" for size, unit in sizes if size):
             yield f"The errors are the cause: a survey good to {accuracy} would leave {wanted}"
@@ -74,7 +81,8 @@ class Failure:
         dead = int((network.cameras.lifetime == 0).sum())
         awake = "every live camera" if dead else "every camera"
         crosses = "may cross" if network.cameras._has_errors or self.is_slight else "crosses"
-        yield f"No barrier: lifetime 0. Even with {awake} awake, an intruder {crosses} unseen"
+        how = "may cross unrecorded" if network._footprints.erosion.any() else f"{crosses} unseen"
+        yield f"No barrier: lifetime 0. Even with {awake} awake, an intruder {how}"
         if dead:
             yield f"Dead: {counted(dead, 'camera')} with lifetime 0"
         yield f"Unseen route: {length(route):,.0f} m, from {first} to {last}"
@@ -90,7 +98,7 @@ class Failure:
         yield "--plot draws the route, and --json lists its points"
         # More cameras of a model that can see nobody would not help.
         sees = len(network.blind) < len(network.cameras)
-        if sees or not culprit or culprit.cause not in ("too_high", "too_low", "errors"):
+        if sees or not culprit or culprit.cause not in ("too_high", "too_low", "errors", "slow"):
             yield from self._next()
 
     def _next(self) -> Iterator[str]:

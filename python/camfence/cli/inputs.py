@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import argparse
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from camfence._messages import Assumption, Caution, counted, deliver, quoted
-from camfence.cli import wording
+from camfence._messages import Assumption, Caution, WeakInput, deliver, quoted
+from camfence.cli import described, wording
+from camfence.cli.fields import parse_fields, parse_speed
 from camfence.cli.progress import Display
 from camfence.coverage.network import Network
 from camfence.io.cameras.frame import Survey
@@ -22,12 +22,11 @@ from camfence.io.sites import load_site
 from camfence.io.tables.fields import check_mapping
 from camfence.io.tables.units import time_unit_name
 from camfence.io.terrain import read_terrain
-from camfence.model.cameras import DEFAULTS, ERRORS, Cameras
-from camfence.model.mounting import Mount
+from camfence.model.cameras import DEFAULTS, Cameras
 from camfence.model.obstacles import Obstacles
-from camfence.model.sites import Ring, Site, direction
+from camfence.model.sites import Site
 from camfence.model.target import Target
-from camfence.planning.blind import CAUSES, Blind, why_blind
+from camfence.planning.blind import Blind, why_blind
 from camfence.verification import cautions
 
 FIELD_HELP = {
@@ -40,16 +39,14 @@ FIELD_HELP = {
     "lifetime": "battery life, or inf for mains power",
     "position_error": "metres by which a position may be wrong (default 0)",
     "heading_error": "degrees by which a heading may be wrong (default 0)",
+    "trigger": "time in view that a camera needs, as in 0.5 or 300ms (default 0)",
     "pixels": "the image's width, for --pixels-per-metre",
     "tilt": "degrees from -90 (down) to 90 (up), for --vertical-fov",
     "vertical_fov": "degrees; with a tilt it gives both angles",
 }
-_MOUNTS = {
-    Mount.WALL: "on a wall",
-    Mount.ROOF: "on a roof",
-    Mount.INDOORS: "indoors (blind)",
-    Mount.ASTRIDE: "astride a wall (blind)",
-}
+
+_DOUBTS = Assumption | WeakInput
+"""What `--strict` refuses."""
 
 
 def flag(field: str) -> str:
@@ -89,6 +86,7 @@ def add_network(parser: argparse.ArgumentParser, *, needs_cameras: bool = True) 
     add("--solid", action="store_true", help="nobody can pass through the obstacles")
     add("--target-height", type=float, default=Target.height, metavar="M", help="(default 1.7)")
     add("--target-face", type=float, default=Target.face, metavar="M", help="(default 0.2)")
+    add("--speed", metavar="M/S", help="the intruder's top speed, as in 1.4 or 5km/h (default 0)")
 
     add = parser.add_argument_group("camera fields, for the cells left empty").add_argument
     for field in FIELDS:
@@ -96,9 +94,10 @@ def add_network(parser: argparse.ArgumentParser, *, needs_cameras: bool = True) 
     add("--pixels-per-metre", metavar="LEVEL", help=f"limits the range: N, {', '.join(LEVELS)}")
 
     add = parser.add_argument_group("reading files").add_argument
+    add("--override", action="append", default=[], metavar="FIELD=N,...", help="for every camera")
     add("--column", action="append", default=[], metavar="FIELD=NAME", help="your name for a field")
     add("--skip-invalid", action="store_true", help="go on without the bad rows")
-    add("--strict", action="store_true", help="make any assumption about the files an error")
+    add("--strict", action="store_true", help="refuse assumptions, and inputs too rough to trust")
     add("--time-unit", metavar="UNIT", help="the unit of the lifetimes, such as hours or days")
     add("--layer", metavar="NAME", help="the sheet or layer of the cameras")
     add("--encoding", metavar="NAME", help="the code page of text that is not UTF-8")
@@ -135,10 +134,24 @@ def site_from(args: argparse.Namespace) -> Site:
         return site
 
 
+def target_from(args: argparse.Namespace) -> Target:
+    speed = 0.0 if args.speed is None else parse_speed(args.speed)
+    return Target(args.target_height, args.target_face, speed)
+
+
+def overrides_from(args: argparse.Namespace) -> dict[str, str]:
+    return parse_fields("--override", ",".join(args.override), FIELDS, "tilt=0,vertical_fov=30")
+
+
+def refuse_overridden_heading(args: argparse.Namespace) -> None:
+    if "heading" in overrides_from(args):
+        raise ValueError("--override heading would undo the headings that are chosen; leave it out")
+
+
 def cameras_from(args: argparse.Namespace, site: Site, *, needs_turns: bool = False) -> CameraFile:
     """Without a file there are none, laid out as the site's file is."""
-    target = Target(args.target_height, args.target_face)
-    settings = Settings({n: getattr(args, n) for n in FIELDS}, args.pixels_per_metre, target)
+    flags = {name: getattr(args, name) for name in FIELDS}
+    settings = Settings(flags, args.pixels_per_metre, target_from(args), overrides_from(args))
     columns = dict(map(_column, args.column))
     if args.cameras is not None:
         return load_cameras(
@@ -205,8 +218,13 @@ class Inputs:
         display: Display,
         found: CameraFile | None = None,
         planned: Cameras | None = None,
+        *,
+        is_last: bool = True,
     ) -> Inputs:
-        """`found` are cameras already read. Ground is read for `planned`, if it has more."""
+        """`found` are cameras already read. Ground is read for `planned`, if it has more.
+
+        Unless it `is_last`, the caller has more notes to add, and must call `refuse_doubts`.
+        """
         for name in ("resolution", "terrain_crs", "terrain_unit"):
             if getattr(args, name) is not None and args.terrain is None:
                 raise ValueError(f"{flag(name)} needs --terrain; flat ground is exact without it")
@@ -217,7 +235,7 @@ class Inputs:
             from camfence.maps.tiles import check_site
 
             check_site(site)
-        target = Target(args.target_height, args.target_face)
+        target = target_from(args)
         display("reading cameras")
         found = found or cameras_from(args, site)
         planned = found.cameras if planned is None else planned
@@ -233,12 +251,18 @@ class Inputs:
         if args.obstacles:
             display("reading obstacles")
             obstacles = _obstacles(args, site, planned, notes)
-        deliver(notes, None, strict=args.strict)
         display("linking footprints")
         network = Network(
             site, found.cameras, target, terrain, args.resolution, obstacles=obstacles
         )
-        return cls(network, notes, found.skipped, found.time_unit, found.layout)
+        given = cls(network, notes, found.skipped, found.time_unit, found.layout)
+        if is_last:
+            given.refuse_doubts(args)
+        return given
+
+    def refuse_doubts(self, args: argparse.Namespace) -> None:
+        notes = [*self.notes, *cautions.of_network(self.network)]
+        deliver(notes, None, strict=args.strict, refused=_DOUBTS)
 
     @cached_property
     def blind(self) -> list[Blind]:
@@ -246,12 +270,12 @@ class Inputs:
 
     def _cautions(self) -> list[str]:
         return [
-            *(blind_line(self.network, each) for each in self.blind),
+            *(described.blind_line(self.network, each) for each in self.blind),
             *cautions.of_network(self.network),
         ]
 
     def lines(self) -> list[str]:
-        return [*describe(self.network), *self._cautions(), *self.notes]
+        return [*described.describe(self.network), *self._cautions(), *self.notes]
 
     def warnings(self) -> list[str]:
         """The lines that whoever gets only a map must see too."""
@@ -260,6 +284,7 @@ class Inputs:
     def facts(self, *more: str) -> dict[str, object]:
         """`more` are the command's own cautions."""
         ids = self.network.cameras.id if self.blind else ()
+        notes = [*self.notes, *self._cautions(), *more]
         return {
             "time_unit": self.time_unit,
             "camera_count": len(self.network.cameras),
@@ -269,88 +294,12 @@ class Inputs:
                 {"cause": cause, "count": len(rows), "example": ids[rows[0]]}
                 for cause, rows in self.blind
             ],
-            "notes": [*self.notes, *self._cautions(), *more],
-            "assumptions": [note for note in self.notes if isinstance(note, Assumption)],
+            "notes": notes,
+            "assumptions": [note for note in notes if isinstance(note, _DOUBTS)],
             "coordinates": "longitude, latitude" if self.network.site.crs else "x, y",
-            **_obstacle_counts(self.network),
-            **_largest_errors(self.network),
+            **described.obstacle_counts(self.network),
+            **described.largest_errors(self.network),
         }
-
-
-def _obstacle_counts(network: Network) -> dict[str, int]:
-    if (obstacles := network.obstacles) is None:
-        return {}
-    mount = network._mounting.mount
-    return {
-        "obstacle_count": len(obstacles),
-        "unknown_height_count": int((obstacles.height == math.inf).sum()),
-        "solid_count": int(obstacles.solid.sum()),
-        **{f"{kind.name.lower()}_count": int((mount == kind).sum()) for kind in _MOUNTS},
-    }
-
-
-def _largest_errors(network: Network) -> dict[str, float]:
-    largest = {f"max_{n}": float(getattr(network.cameras, n).max(initial=0)) for n in ERRORS}
-    return largest if any(largest.values()) else {}
-
-
-def no_error(network: Network) -> list[str]:
-    if _largest_errors(network):
-        return []
-    return [
-        "The plan allows for no error in the survey; give --position-error M and "
-        "--heading-error DEG"
-    ]
-
-
-def describe(network: Network) -> list[str]:
-    site, blind = network.site, len(network.blind)
-    ground = "flat" if network.resolution is None else f"on terrain at {network.resolution:g} m"
-    frame = f", in {frames.describe(site.crs)}" if site.crs else ""
-    sees = "none is" if not blind else "1 is" if blind == 1 else f"{blind:,} are"
-    kind = type(site).__name__.lower()
-    lines = [
-        f"Site: a {kind} {site._size}, {ground}{frame}; entry {_entry(site)}",
-        f"Cameras: {len(network.cameras):,}, with {counted(network.link_count, 'link')}; "
-        f"{sees} blind" + " (seeing nothing of the site)" * bool(blind),
-    ]
-    if counts := _obstacle_counts(network):
-        lines.append(
-            f"Obstacles: {counts['obstacle_count']:,}, with {counts['unknown_height_count']:,} of "
-            f"unknown height (taken as infinite) and {counts['solid_count']:,} solid"
-        )
-        mounts = ((counts[f"{kind.name.lower()}_count"], words) for kind, words in _MOUNTS.items())
-        if placed := [f"{count:,} {words}" for count, words in mounts if count]:
-            lines.append(f"Cameras at obstacles: {', '.join(placed)}")
-    if _largest_errors(network):
-        position, heading = (
-            "up to " * bool(errors.min() < errors.max()) + f"{errors.max():g}"
-            for errors in (network.cameras.position_error, network.cameras.heading_error)
-        )
-        lines.append(f"Errors allowed for: {position} m in position, {heading} degrees in heading")
-    return lines
-
-
-def blind_line(network: Network, blind: Blind) -> str:
-    first = network.cameras[blind.cameras[0]]
-    example = quoted(network.cameras.id[blind.cameras[0]])
-    if blind.cause in ("too_high", "too_low"):
-        example += f" at {first.height[0]:g} m, with a range of {round(first.range[0], 2):g} m"
-    count = len(blind.cameras)
-    such = "such as " * (count > 1)
-    return f"Blind: {counted(count, 'camera')} {CAUSES[blind.cause][0]} ({such}{example})"
-
-
-def _entry(site: Site) -> str:
-    if isinstance(site, Ring):
-        return "from outside" if direction(site) == "inward" else "from inside"
-    east, north = site.entry[0] - site.exit[0] + site.entry[-1] - site.exit[-1]
-    side = f"on the {direction(site).partition('-')[0]}"
-    # A strip that turns by more than a right angle has no one side of the compass.
-    if (site.entry[0] - site.exit[0]) @ (site.entry[-1] - site.exit[-1]) <= 0:
-        return f"{side}, seen from the start"
-    points = "north north-east east south-east south south-west west north-west"
-    return f"from the {points.split()[round(math.degrees(math.atan2(east, north)) / 45) % 8]}"
 
 
 def _column(given: str) -> tuple[str, str]:

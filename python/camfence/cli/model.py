@@ -12,16 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from camfence._arrays import Floats
-from camfence._messages import Assumption, quoted
+from camfence._messages import Assumption, Caution
 from camfence.cli import inputs, wording
+from camfence.cli.fields import parse_fields
 from camfence.io.cameras.settings import FIELDS, Settings, checked
-from camfence.io.cameras.turns import FREE
-from camfence.io.tables import cells, headers
+from camfence.io.cameras.turns import FREE, checked_turn
 from camfence.io.tables.columns import Columns, parse_time
 from camfence.io.tables.table import from_records
 from camfence.io.tables.units import SECONDS
-from camfence.model.cameras import DEFAULTS, ERRORS, Cameras
-from camfence.model.target import Target
+from camfence.model.cameras import DEFAULTS, OPTIONAL, Cameras
 
 EXAMPLE = "height=4,fov=60,range=20"
 _FIELDS = tuple(name for name in FIELDS if name != "heading")
@@ -30,25 +29,14 @@ _FIELDS = tuple(name for name in FIELDS if name != "heading")
 class Model(NamedTuple):
     fields: dict[str, float]
     pixels: float
+    turn: float
     time_unit: str | None
     notes: list[str]
 
 
 def parse_new(text: str) -> dict[str, str]:
     """The cells of `--new` by field."""
-    given: dict[str, str] = {}
-    for part in filter(str.strip, text.split(",")):
-        word, equals, value = (each.strip() for each in part.partition("="))
-        name = headers.NAMES.get(headers.key(word), ("",))[0]
-        if not equals or cells.clean(value) in cells.EMPTY:
-            raise ValueError(f"--new: {quoted(part)} is no FIELD=VALUE; write as in {EXAMPLE}")
-        if name not in _FIELDS:
-            why = "is for place to choose" if name in ("x", "y", "heading") else "is no field"
-            raise ValueError(f"--new: {quoted(word)} {why}; give any of {', '.join(_FIELDS)}")
-        if name in given:
-            raise ValueError(f"--new gives the {name} twice; give it once")
-        given[name] = value
-    return given
+    return parse_fields("--new", text, (*_FIELDS, "turn"), EXAMPLE)
 
 
 def duration(what: str, text: str, time_unit: str | None) -> float:
@@ -75,9 +63,12 @@ def _time(what: str, text: str) -> tuple[float, str]:
 def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) -> Model:
     """Read as a row of the camera file would be, so the flags fill what `--new` leaves out."""
     row: dict[str, object] = {}
-    with wording.flags(**{name: f"--new {name}" for name in _FIELDS}):
+    turn, override = math.nan, inputs.overrides_from(args)
+    with wording.flags(**{name: f"--new {name}" for name in (*_FIELDS, "turn")}):
         for name, text in parse_new(args.new).items():
-            if name == "lifetime":
+            if name == "turn":
+                turn = checked_turn(text)
+            elif name == "lifetime":
                 if not len(old) and time_unit is None:
                     time_unit = _time("--new lifetime=", text)[1] or None
                 row[name] = duration("--new lifetime=", text, time_unit)
@@ -85,32 +76,38 @@ def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) ->
                 row[name] = checked(name, text)
     flags = {name: getattr(args, name) for name in _FIELDS if name not in row}
     flags = {name: value for name, value in flags.items() if value is not None}
-    if "height" not in {*row, *flags}:
+    if row.keys() & {"tilt", "vertical_fov"}:  # the model's own word goes before the flags'
+        flags = {name: value for name, value in flags.items() if not name.endswith("_angle")}
+    stated = {*row, *flags, *override}
+    if "height" not in stated:
         raise ValueError(f"--new has no height; give metres above the ground, as in {EXAMPLE}")
     notes: list[str] = []
-    for name in ERRORS:
-        if name not in {*row, *flags} and getattr(old, name).any():
+    for name in OPTIONAL:
+        if name not in stated and getattr(old, name).any():
             row[name] = float(getattr(old, name).max())
             notes.append(f"New cameras take the largest {name} of the old, {row[name]:g}")
     density = args.pixels_per_metre
     if density is None and "pixels" in row:
         raise ValueError("--new pixels gives a range only with --pixels-per-metre; add it")
-    if density is not None and "pixels" not in {*row, *flags}:
+    if density is not None and "pixels" not in stated:
         raise ValueError("--pixels-per-metre limits the new cameras too; add pixels=N to --new")
     # With its unit, a length is not taken for a code for unknown.
     row |= {name: f"{row[name]:.17e} m" for name in ("height", "range") if name in row}
     table = from_records("--new", [{**row, "heading": 0}], "row")
     columns = Columns(table, {name: name for name in row}, ".", flags)
-    settings = Settings(flags, density, Target(args.target_height, args.target_face))
+    settings = Settings(flags, density, inputs.target_from(args), override)
     values = settings.read(columns)
     if columns.faults:
         raise ValueError(f"--new: {'; '.join(columns.faults[0])}")
     for note in (*settings.notes(np.ones(1, dtype=bool)), *table.notes):
-        text = f"For new cameras, {note[0].lower()}{note[1:]}"
-        notes.append(Assumption(text) if isinstance(note, Assumption) else text)
+        if isinstance(note, Caution):
+            notes.append(type(note)(f"for new cameras, {note.reason}"))
+        else:
+            text = f"For new cameras, {note[0].lower()}{note[1:]}"
+            notes.append(Assumption(text) if isinstance(note, Assumption) else text)
     fields = {name: float(column[0]) for name, column in values.items() if name != "heading"}
     pixels = math.nan if settings.pixels is None else float(settings.pixels[0])
-    return Model(fields, pixels, time_unit, notes)
+    return Model(fields, pixels, turn, time_unit, notes)
 
 
 def place_command(args: argparse.Namespace, given: inputs.Inputs, goal: float = 0) -> str:
@@ -126,7 +123,7 @@ def place_command(args: argparse.Namespace, given: inputs.Inputs, goal: float = 
 
     new = {name: typical(getattr(cameras, name)[useful]) for name in ("height", *DEFAULTS)}
     new["lifetime"] = new["lifetime"] or DEFAULTS["lifetime"]
-    if args.tilt is None:
+    if args.tilt is None and args.vertical_fov is None and not args.strict:
         for name in ("min_angle", "max_angle"):
             if new[name] == DEFAULTS[name] and getattr(args, name) is None:
                 del new[name]

@@ -6,7 +6,6 @@ import argparse
 import dataclasses
 import math
 
-from camfence._messages import deliver
 from camfence.cli import inputs
 from camfence.cli.progress import Display
 from camfence.cli.text import number
@@ -36,7 +35,8 @@ def read_plan(
                 f"{args.plan} is in {unit}, not {args.time_unit}; leave out --time-unit"
             )
         args.time_unit = unit
-    given = inputs.Inputs.read(args, site, display)
+    # What `--strict` refuses in the plan is told together with what it refuses in the rest.
+    given = inputs.Inputs.read(args, site, display, is_last=False)
     if stated.get("resolution") and args.terrain is None:
         raise ValueError(f"{args.plan} was planned on terrain; give the same --terrain")
     notes: list[str] = []
@@ -46,7 +46,8 @@ def read_plan(
     network = given.network
     plan = saved.schedule(network)
     notes += saved.check_conditions(network, plan, any_errors=any_errors)
-    deliver(notes, given.notes.append, strict=args.strict)
+    given.notes.extend(notes)
+    given.refuse_doubts(args)
     return saved, given, plan
 
 

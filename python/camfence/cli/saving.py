@@ -39,7 +39,8 @@ class CameraOutput:
     site: Site
     layout: Layout
     pixels: float = math.nan
-    """Those of the cameras that come after."""
+    turn: float = math.nan
+    """Those two are of the cameras that come after."""
 
     def rehearse(self, cameras: Cameras) -> None:
         """Refuses, before the long work, flags under which such cameras would not come back."""
@@ -103,7 +104,7 @@ class CameraOutput:
         out = self.args.out
         with tempfile.TemporaryDirectory(prefix="camfence-") as folder:
             path = Path(folder, Path(out).name)
-            self.layout.write(path, cameras, extra, pixels=self.pixels, exact=exact)
+            self.layout.write(path, cameras, extra, pixels=self.pixels, turn=self.turn, exact=exact)
             try:
                 yield argparse.Namespace(**{**vars(self.args), "cameras": str(path)})
             except ValueError as error:

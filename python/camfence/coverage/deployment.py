@@ -41,6 +41,7 @@ def deploy(
     lifetime: Spread = DEFAULTS["lifetime"],
     position_error: Spread = 0.0,
     heading_error: Spread = 0.0,
+    trigger: Spread = 0.0,
     target: Target | None = None,
     connected: bool = False,
     max_draws: int = 100,
@@ -52,7 +53,7 @@ def deploy(
     both ends included. Changing one field leaves the others' draws as they were.
 
     With `connected`, the cameras are drawn again, up to `max_draws` times, until their unclipped
-    footprints for `target` on flat ground form one connected whole, survey errors aside.
+    footprints for `target` on flat ground form one connected whole, errors and triggers aside.
     """
     if not isinstance(site, Strip | Ring):
         raise TypeError(f"site is a {type(site).__name__}; give a Strip or a Ring")
@@ -80,9 +81,11 @@ def deploy(
         if not connected or _is_connected(cameras, target or Target()):
             errors = {"position_error": position_error, "heading_error": heading_error}
             # They are drawn last, and only if need be, so that they move no other draw.
-            drawn = any(not callable(each) and np.ndim(each) for each in errors.values())
-            chances = random.random((2, count)) if drawn else np.zeros((2, count))
-            for (name, spread), chance in zip(errors.items(), chances, strict=True):
+            optional = {**errors, "trigger": trigger}
+            drawn = [not callable(each) and np.ndim(each) for each in optional.values()]
+            chances, rows = np.zeros((3, count)), 3 if drawn[2] else 2 if any(drawn) else 0
+            chances[:rows] = random.random((rows, count))
+            for (name, spread), chance in zip(optional.items(), chances, strict=True):
                 fields[name] = _draw(name, spread, x, y, chance)
             return Cameras(x=x, y=y, **fields)
     raise NotConnectedError(

@@ -153,6 +153,15 @@ class Network(Frozen):
         network._require_together()
         return network
 
+    def _sampled_for(self, cameras: Cameras) -> Network:
+        """The same network, at the resolution that these cameras would have in its place."""
+        usual = _usual_resolution(self.site, cameras, self.terrain)
+        if not self._has_default_resolution or usual == self.resolution:
+            return self
+        network = Network.__new__(Network)
+        vars(network).update(self._state(), resolution=usual)
+        return network
+
     def _restore(self, state: dict[str, Any]) -> None:
         super()._restore(state)
         if "_has_default_resolution" not in state:  # a pickle of format 1 or 2 does not say
@@ -177,7 +186,9 @@ class Network(Frozen):
 
         Pickled schedules hold it, so a new camera field may count only where it is not the default.
         """
-        pieces, columns = self._piece_graph, (getattr(self.cameras, name) for name in RULES)
+        pieces, erosion = self._piece_graph, self._footprints.erosion
+        columns = [getattr(self.cameras, name) for name in RULES if name != "trigger"]
+        columns += [erosion] * bool(erosion.any())
         return pieces.link_count, len(pieces.owner), checksum(pieces.start, pieces.end, *columns)
 
     @cached_property

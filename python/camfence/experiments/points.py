@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from camfence.coverage.deployment import deploy
-from camfence.model.cameras import ERRORS
+from camfence.model.cameras import OPTIONAL
 from camfence.model.sites import Site
 from camfence.model.target import Target
 
@@ -81,7 +81,8 @@ def _label(value: Any) -> Any:
     if callable(value):
         return getattr(value, "__name__", type(value).__name__)
     if isinstance(value, Target):
-        return f"height {value.height:g}, face {value.face:g}"
+        speed = f", speed {value.speed:g}" * bool(value.speed)
+        return f"height {value.height:g}, face {value.face:g}{speed}"
     plain = np.asarray(value).tolist()
     return f"{plain[0]} to {plain[1]}" if isinstance(plain, list) else plain
 
@@ -101,15 +102,17 @@ def _identity(site: Site, settings: dict[str, Any]) -> str:
     # Rounding hides the last bits, in which machines' sines differ.
     parts: list[object] = [(side.round(6) + 0.0).tolist() for side in (site.entry, site.exit)]
     for name, value in sorted(settings.items()):
-        if name in ERRORS:
+        if name in OPTIONAL:
             if not callable(value) and not np.any(value):
-                continue  # stored sweeps without errors keep their seeds
+                continue  # stored sweeps without this field keep their seeds
             parts.append(name)
         if callable(value):
             found = np.asarray(value(probes.x.copy(), probes.y.copy()), dtype=float)
             parts.append((found.round(6) + 0.0).tolist())
         elif isinstance(value, Target):
-            parts.append([float(value.height), float(value.face)])
+            parts.append(
+                [float(value.height), float(value.face), *[value.speed] * bool(value.speed)]
+            )
         else:
             array = np.asarray(value)
             whole = name == "lifetime" and array.ndim == 1 and array.dtype.kind in "iu"

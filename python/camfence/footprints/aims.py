@@ -33,6 +33,7 @@ class Aims:
     min_angle: Floats
     max_angle: Floats
     position_error: Floats
+    trigger: Floats
 
     @classmethod
     def of(cls, cameras: Cameras, mounted: Mounting | None = None) -> Aims:
@@ -54,6 +55,7 @@ class Aims:
             cameras.min_angle,
             cameras.max_angle,
             mounted.position_error,
+            cameras.trigger,
         )
 
     def __len__(self) -> int:

@@ -61,6 +61,11 @@ class Footprints(ABC):
         return enclosed(self.outlines(sag, rows), len(rows))
 
     @cached_property
+    def erosion(self) -> Floats:
+        """What each footprint loses all round, so that the target is in view for long enough."""
+        return self.ground.target._erosion(self.aims.trigger)
+
+    @cached_property
     def reach(self) -> Floats:
         """No part of a footprint is further than this from its camera."""
         return self.aims.range

@@ -61,7 +61,7 @@ class Ground:
 
 def prisms_of(obstacles: Obstacles | None) -> _core.Obstacles:
     if obstacles is None or not len(obstacles):
-        return _core.Obstacles(_core.Outlines(), np.empty(0))
+        return _core.Obstacles(_core.Outlines(), np.empty(0), np.empty(0, dtype=bool))
     from camfence.footprints.obstacles import prisms
 
     return prisms(obstacles)

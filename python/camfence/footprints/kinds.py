@@ -15,6 +15,7 @@ def footprints_of(ground: Ground, aims: Aims, *, may_err: bool = False) -> Footp
         from camfence.footprints.viewsheds import Viewsheds
 
         return Viewsheds(ground, aims)
-    if may_err or ground.has_obstacles or aims.position_error.any():
+    is_inset = aims.position_error.any() or (ground.target.speed and aims.trigger.any())
+    if may_err or ground.has_obstacles or is_inset:
         return VisibilityPolygons(ground, aims)
     return Sectors(ground, aims)

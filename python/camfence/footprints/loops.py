@@ -57,6 +57,23 @@ def loops_of(polygons: Shapes, owner: Ints) -> _core.Outlines:
     return _core.Outlines(points, offsets, owner[polygon].astype(np.int32))
 
 
+def edges_of(area: BaseGeometry) -> Floats:
+    """The boundary of any polygons, in the rows that the core reads a site from."""
+    loops = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(area)))
+    return np.vstack([np.c_[loop[:-1], loop[1:], np.zeros(len(loop) - 1)] for loop in loops])
+
+
+def reflex_corners(area: BaseGeometry) -> Floats:
+    """Each vertex that a shortest way within some polygons may bend at, between its neighbours."""
+    found = []
+    for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area))):
+        at = shapely.get_coordinates(shapely.remove_repeated_points(ring))[:-1]
+        before, after = np.roll(at, 1, axis=0), np.roll(at, -1, axis=0)
+        (east, north), (on_east, on_north) = (at - before).T, (after - at).T
+        found.append(np.stack([before, at, after], 1)[east * on_north < north * on_east])
+    return np.concatenate(found)
+
+
 def area_within(edges: Floats) -> BaseGeometry:
     """The ground within a site's boundary. It is prepared, so threads must not share it."""
     lines = shapely.MultiLineString(edges[:, :4].reshape(-1, 2, 2).tolist())

@@ -28,7 +28,7 @@ def prisms(obstacles: Obstacles) -> _core.Obstacles:
         np.concatenate([owner, len(polygons) + walls]),
     )
     whose = source[np.concatenate([polygons, lines[line[starts]]])]
-    return _core.Obstacles(outlines, obstacles.height[whose])
+    return _core.Obstacles(outlines, obstacles.height[whose], obstacles.solid[whose])
 
 
 def solids(obstacles: Obstacles, edges: Floats) -> Shapes:

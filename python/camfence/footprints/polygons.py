@@ -1,4 +1,4 @@
-"""Footprints on flat ground among obstacles, or with errors in position: visibility polygons.
+"""Footprints on flat ground among obstacles, with errors in position, or eroded: polygons.
 
 cpp/include/camfence/visibility.hpp says what they hold.
 """
@@ -43,7 +43,8 @@ class VisibilityPolygons(Footprints):
 
     @cached_property
     def reach(self) -> Floats:
-        return np.maximum(radii(self.aims, self.ground.target)[1] - self.aims.position_error, 0)
+        inset = self.aims.position_error + self.erosion
+        return np.maximum(radii(self.aims, self.ground.target)[1] - inset, 0)
 
     def _along_site(self) -> Ints:
         """The aims, roughly in order along the site, so that neighbours share the cache."""
@@ -54,13 +55,13 @@ class VisibilityPolygons(Footprints):
         return np.argsort(step, kind="stable")
 
     def _polygons(self, edges: Floats, aims: Aims, sag: float) -> _core.Polygons:
-        table = np.vstack(
-            [sector_table(aims, self.ground.target), aims.height, aims.position_error]
-        )
+        target = self.ground.target
+        erosion = target._erosion(aims.trigger)
+        table = np.vstack([sector_table(aims, target), aims.height, aims.position_error, erosion])
         if self._growth:
-            inner, outer, _, error = table[4:]
+            inner, outer, _, error, erosion = table[4:]
             outer[outer > 0] += self._growth
-            for inwards in inner, error:
+            for inwards in inner, error, erosion:
                 np.maximum(inwards - self._growth, 0, out=inwards)
-        chin = self.ground.target.height - self.ground.target.face
+        chin = target.height - target.face
         return _core.visibility_polygons(edges, table, chin, self.ground.prisms, sag, threads())

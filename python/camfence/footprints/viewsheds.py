@@ -138,9 +138,11 @@ def _scene(
     solids: _core.Outlines,
 ) -> _core.Scene:
     resolution = positive("resolution", resolution)
-    _check_size(edges[:, :4].reshape(-1, 2), aims, terrain, resolution)
+    corners, erosion = edges[:, :4].reshape(-1, 2), target._erosion(aims.trigger)
+    pad = erosion.max(initial=0)
+    _check_size(np.vstack([corners - pad, corners + pad]), aims, terrain, resolution)
     fields = ("x", "y", "height", "heading", "fov", "range", "min_angle", "max_angle")
-    table = np.column_stack([getattr(aims, name) for name in (*fields, "position_error")])
+    table = np.column_stack([*(getattr(aims, n) for n in fields), aims.position_error, erosion])
     grid = np.array([*terrain.cell_size, *terrain.origin])
     return _core.Scene(
         terrain.elevation, grid, table, target.height, target.face, resolution, prisms, solids

@@ -150,6 +150,8 @@ def _needed(site: Site, cameras: Cameras | None) -> Box:
         points = np.vstack([bounds, points[near]])
     # Room for a lattice step beyond the ends, and for the margin of a plot.
     margin = 0.05 * min(np.ptp(points, axis=0).max(), 2000)
+    if cameras is not None and cameras.trigger.any():  # the walk up to the site must be seen too
+        margin += cameras.range.max()
     return (*(points.min(axis=0) - margin).tolist(), *(points.max(axis=0) + margin).tolist())
 
 

@@ -21,6 +21,7 @@ from camfence.model.cameras import RULES
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.roster import Roster
 from camfence.verification.breach import Pursuit
+from camfence.verification.exposure import Exposure
 
 Part = dict[str, Any]
 
@@ -62,6 +63,8 @@ class Content:
     def cameras(self) -> Part:
         network, cameras = self._network, self._network.cameras
         fields = {name: getattr(cameras, name) for name in RULES}
+        if not cameras.trigger.any():
+            del fields["trigger"]
         if network.site.crs is not None and len(cameras):
             with suppress(MissingExtraError):
                 degrees = convert(
@@ -116,6 +119,14 @@ class Content:
             "held": np.array([cell for shift in held for cell in shift], dtype=np.int32),
             "offsets": np.cumsum([0, *map(len, held)]),
             "through": through,
+        }
+
+    def exposure(self, found: Exposure) -> Part:
+        return {
+            "length": found.length,
+            "shift": found.shift,
+            "route": self.points(found.route),
+            "place": self.points(found._place[None]),
         }
 
     def points(self, points: Floats) -> Floats:

@@ -23,12 +23,13 @@ from camfence.maps.changes import Changes
 from camfence.maps.content import Content, timetable
 from camfence.maps.packing import pack
 from camfence.maps.tiles import Plane, Tiles
-from camfence.maps.view import check, check_breach, checked_gap
+from camfence.maps.view import check, check_breach, checked_exposure, checked_gap
 from camfence.model.cameras import Cameras
 from camfence.model.polylines import polyline
 from camfence.planning.gaps import unseen_route
 from camfence.scheduling.plan import Schedule
 from camfence.verification.breach import Breach
+from camfence.verification.exposure import Exposure
 
 _MODULES = "unpack", "text", "shapes", "timetable", "canvas", "layers", "camera", "clock", "main"
 """The scripts in `web/`, each after those that it imports. They are joined into one scope."""
@@ -66,6 +67,7 @@ def explore(
     before: Cameras | None = None,
     before_plan: Schedule | None = None,
     gap: ArrayLike | None = None,
+    exposure: Exposure | None = None,
     tiles: str | None = None,
     time_unit: str | None = None,
     notes: Sequence[str] = (),
@@ -74,7 +76,8 @@ def explore(
 ) -> WebMap:
     """An interactive map of a network and its schedule, which works offline.
 
-    `breach`, `route`, `before` and `gap` are as for `plot`. Of `before_plan` it tells the lifetime.
+    `breach`, `exposure`, `route`, `before` and `gap` are as for `plot`. Of `before_plan` it tells
+    the lifetime.
     `tiles` is the address of a base map, with {z}, {x} and {y}; its server learns where the site
     is. `time_unit` names the unit of the lifetimes, and `notes` are lines of text to show.
 
@@ -83,6 +86,7 @@ def explore(
     """
     check(network, plan)
     check_breach(plan, breach)
+    exposure = checked_exposure(plan, exposure)
     leaflet, point = leaflet_folder(), checked_gap(gap)
     follow = None if follow is None else whole("follow", follow, 0)
     if before_plan is not None and (before is None or not isinstance(before_plan, Schedule)):
@@ -102,6 +106,7 @@ def explore(
         "route": None if route is None else content.points(polyline("route", route)),
         "breach": breach
         and [{"shift": int(leg.shift), "route": content.points(leg.route)} for leg in breach.legs],
+        "exposure": exposure and content.exposure(exposure),
         "gap": None if point is None else content.points(point[None]),
         "tiles": base and {"url": base.url, "credit": base.credit},
         "unit": None if time_unit is None else str(time_unit),

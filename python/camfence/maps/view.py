@@ -18,6 +18,7 @@ from camfence.model.sites import Strip
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.resumption import failed_at
 from camfence.verification.breach import Breach
+from camfence.verification.exposure import Exposure
 
 MOST_FOOTPRINTS = 5_000
 """More footprints than this are a blur, and only the cameras are drawn."""
@@ -169,6 +170,17 @@ def check_breach(plan: Schedule | None, breach: Breach | None) -> None:
         raise TypeError(f"breach is {breach!r}; give verify(network, plan).breach")
     if plan is None or breach.legs[-1].shift >= len(plan.shifts):
         raise ValueError("the breach is of another plan; give the plan that was verified")
+
+
+def checked_exposure(plan: Schedule | None, exposure: Exposure | None) -> Exposure | None:
+    """None too if solids leave no way across, since there is then nothing to draw."""
+    if exposure is None:
+        return None
+    if not isinstance(exposure, Exposure):
+        raise TypeError(f"exposure is {exposure!r}; give verify(network, plan).exposure")
+    if plan is None or exposure.shift >= len(plan.shifts):
+        raise ValueError("the exposure is of another plan; give the plan that was verified")
+    return exposure if len(exposure.route) else None
 
 
 def checked_gap(gap: ArrayLike | None) -> Floats | None:

@@ -20,6 +20,9 @@ DEFAULTS = {"fov": 60.0, "range": 30.0, "min_angle": -60.0, "max_angle": 60.0, "
 ERRORS = ("position_error", "heading_error")
 """The fields that allow for a faulty survey. Both are 0 by default."""
 
+OPTIONAL = (*ERRORS, "trigger")
+"""The fields that are 0 by default. Files and summaries leave them out while they are."""
+
 ENERGY = ("lifetime",)
 """The fields that describe a camera's battery. All the others shape its footprint."""
 
@@ -35,6 +38,7 @@ RULES: dict[str, tuple[Callable[[Floats], Mask], str]] = {
     "lifetime": (is_lifetime, LIFETIME_CURE),
     "position_error": (lambda v: (v >= 0) & (v <= 1e6), "give metres, from 0 to a million"),
     "heading_error": (lambda v: (v >= 0) & (v <= 180), "give degrees from 0 to 180"),
+    "trigger": (lambda v: (v >= 0) & (v <= 3600), "give seconds, from 0 to 3,600"),
 }
 """Each numeric field, the test that its values must pass, and the cure for one that fails."""
 
@@ -47,7 +51,8 @@ class Cameras(Frozen):
     `lifetime` is in any one unit, and inf is mains power. Ids are text; by default, the indices.
 
     A camera truly stands anywhere within `position_error` of its position, and points within
-    `heading_error` of its heading. Its footprint is what it sees in every such case.
+    `heading_error` of its heading. Its footprint is what it sees in every such case. It records
+    only somebody who stays in view for `trigger` seconds.
     """
 
     x: Floats
@@ -61,6 +66,7 @@ class Cameras(Frozen):
     lifetime: Floats
     position_error: Floats
     heading_error: Floats
+    trigger: Floats
     _id: NDArray[np.object_] | None
 
     def __init__(
@@ -78,10 +84,11 @@ class Cameras(Frozen):
         id: Iterable[object] | None = None,
         position_error: ArrayLike = 0.0,
         heading_error: ArrayLike = 0.0,
+        trigger: ArrayLike = 0.0,
     ) -> None:
         aim = np.nan if heading is None else heading
-        errors = position_error, heading_error
-        given = (x, y, height, aim, fov, range, min_angle, max_angle, lifetime, *errors)
+        optional = position_error, heading_error, trigger
+        given = (x, y, height, aim, fov, range, min_angle, max_angle, lifetime, *optional)
         columns = {name: floats(name, values) for name, values in zip(RULES, given, strict=True)}
         ids = None if id is None else _ids(id)
         count = _common_length(columns if ids is None else {**columns, "id": ids})
@@ -131,8 +138,8 @@ class Cameras(Frozen):
         return Cameras(id=ids, **{name: getattr(self, name)[picked] for name in RULES})
 
     def _restore(self, state: dict[str, Any]) -> None:
-        exact = np.broadcast_to(0.0, len(state["x"]))
-        super()._restore(dict.fromkeys(ERRORS, exact) | state)
+        zeros = np.broadcast_to(0.0, len(state["x"]))
+        super()._restore(dict.fromkeys(OPTIONAL, zeros) | state)
 
     @property
     def _spans(self) -> str:
@@ -143,7 +150,7 @@ class Cameras(Frozen):
             return f", {name} {low:g}" + (f" to {high:g}" if high > low else "")
 
         shown: tuple[str, ...] = ("height", "fov", "range", "lifetime") if len(self) else ()
-        shown += tuple(name for name in ERRORS if getattr(self, name).any())
+        shown += tuple(name for name in OPTIONAL if getattr(self, name).any())
         return "".join(map(span, shown))
 
     def __repr__(self) -> str:

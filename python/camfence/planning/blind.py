@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from camfence._arrays import Indices, Mask
+from camfence._tolerances import MAP_SAG
 from camfence.coverage.network import Network
+from camfence.footprints.kinds import footprints_of
 from camfence.model.cameras import Cameras
 from camfence.model.mounting import Mount
 
@@ -28,6 +31,10 @@ CAUSES = {
         "check positions, ranges, their units and the CRS",
     ),
     "errors": ("with survey errors larger than its view", "survey them more closely"),
+    "slow": (
+        "with a view that an intruder can cross before it triggers",
+        "check the units of the speed and the trigger, or use a quicker camera",
+    ),
     "hidden": ("hidden by obstacles or terrain", "raise or move them"),
     "facing_away": ("facing away from the site, or over it", "check headings, or turn them"),
 }
@@ -59,6 +66,12 @@ def why_blind(network: Network) -> list[Blind]:
         tests["no_ground"] = near & np.isnan(terrain.elevation_at(cameras.x, cameras.y))
     tests |= {"too_high": (outer == 0) & high, "too_low": (outer == 0) & ~high, "far": ~near}
     left = ~np.any(list(tests.values()), axis=0)
+    if network.target.speed and (slow := left & (cameras.trigger > 0)).any():
+        quick = replace(network._footprints.aims[rows[slow]], trigger=np.zeros(slow.sum()))
+        seen = footprints_of(network._ground, quick).shapes(np.arange(len(quick)), MAP_SAG)
+        tests["slow"] = slow.copy()
+        tests["slow"][slow] = ~shapely.is_empty(seen)
+    cameras = cameras.replace(trigger=0)
     if terrain is not None or network.obstacles is not None:
         tests["hidden"] = _sees_in_the_open(network, cameras, left)
     if (unsure := left & ((cameras.position_error > 0) | (cameras.heading_error > 0))).any():

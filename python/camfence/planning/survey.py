@@ -1,8 +1,10 @@
-"""How accurate a survey has to be, where its errors have taken the last barrier."""
+"""How small the errors or the speed have to be, where they have taken the last barrier."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -29,8 +31,8 @@ def tolerable_errors(
     def limits(share: float) -> tuple[float, float]:
         return _rounded_down(share * worst[0]), _rounded_down(share * worst[1])
 
-    def holds(share: float) -> bool:
-        position, heading = limits(share)
+    @cache
+    def holds(position: float, heading: float) -> bool:
         better = cameras.replace(
             position_error=np.minimum(cameras.position_error, position),
             heading_error=np.minimum(cameras.heading_error, heading),
@@ -38,21 +40,48 @@ def tolerable_errors(
         )
         return max_lifetime(network._with(better), k) > 0
 
-    if not any(worst) or not holds(0):
+    if not any(worst):
+        return None
+    share = _largest_share(lambda share: holds(*limits(share)), progress, "trying smaller errors")
+    return None if share is None else limits(share)
+
+
+def tolerable_speed(network: Network, k: int = 1, progress: Progress | None = None) -> float | None:
+    """The same for the target's speed. It is None if k barriers would not stop one at rest."""
+    speed, alive = network.target.speed, network.cameras.lifetime > 0
+
+    @cache
+    def holds(slower: float) -> bool:
+        # A slower target erodes the footprints as a quicker trigger does.
+        trigger = network.cameras.trigger * slower / speed
+        quicker = network.cameras.replace(trigger=trigger, lifetime=alive)
+        return max_lifetime(network._with(quicker), k) > 0
+
+    if not network._footprints.erosion.any():
+        return None
+    share = _largest_share(
+        lambda share: holds(_rounded_down(share * speed)), progress, "trying lower speeds"
+    )
+    return None if share is None else _rounded_down(share * speed)
+
+
+def _largest_share(
+    holds: Callable[[float], bool], progress: Progress | None, stage: str
+) -> float | None:
+    """About the largest share below 1 that holds, or None if not even 0 does."""
+    if not holds(0):
         return None
     low = 0.5
     while not holds(low):
         if (low := low / 2) < _LEAST_SHARE:
-            return 0, 0
+            return 0
     high = 2 * low
     for done in range(_HALVINGS):
         if progress:
-            progress("trying smaller errors", done, _HALVINGS)
+            progress(stage, done, _HALVINGS)
         middle = (low + high) / 2
-        low, high = (
-            (middle, high) if limits(middle) == limits(low) or holds(middle) else (low, middle)
-        )
-    return limits(low)
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
 
 
 def _rounded_down(value: float) -> float:

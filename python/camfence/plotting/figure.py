@@ -18,7 +18,15 @@ from camfence._host import Progress
 from camfence._messages import counted
 from camfence.coverage.network import Network
 from camfence.maps.changes import Changes
-from camfence.maps.view import View, check, check_breach, checked_gap, chosen_shifts, failed_in
+from camfence.maps.view import (
+    View,
+    check,
+    check_breach,
+    checked_exposure,
+    checked_gap,
+    chosen_shifts,
+    failed_in,
+)
 from camfence.model.cameras import Cameras
 from camfence.model.polylines import polyline
 from camfence.planning.gaps import unseen_route
@@ -26,6 +34,7 @@ from camfence.plotting import changes, layers, obstacles, style
 from camfence.plotting import timeline as bars
 from camfence.scheduling.plan import Schedule
 from camfence.verification.breach import Breach
+from camfence.verification.exposure import Exposure
 
 _WIDTH = 10.0
 """Inches."""
@@ -42,6 +51,7 @@ class _Story:
     route: Floats | None
     changes: Changes | None
     gap: Floats | None
+    exposure: Exposure | None = None
     is_paired: bool = False
     """Whether the page has a map of before and one of after."""
 
@@ -70,6 +80,7 @@ def plot(
     before: Cameras | None = None,
     before_plan: Schedule | None = None,
     gap: ArrayLike | None = None,
+    exposure: Exposure | None = None,
     window: ArrayLike | None = None,
     ax: Axes | None = None,
     timeline: Axes | None = None,
@@ -80,8 +91,9 @@ def plot(
     The footprints of one `shift` are coloured: by default the first, the one at the last
     resumption, or the two between which a `breach` (from `verify`) slips. `route` is a way across
     to draw; for a plan without shifts it is `unseen_route(network)`. `window` is (west, south,
-    east, north). Without one, a large site gets an overview and a close-up of the route, the breach
-    or the bottleneck.
+    east, north). Without one, a large site gets an overview and a close-up of the route, the
+    breach, the exposure or the bottleneck. An `exposure` (from `verify`) marks the thinnest place,
+    and its shift is the one coloured, unless there is a breach.
 
     Cameras whose ids are not among `before` are marked as new, and those with another heading as
     turned, with their old footprints dotted. With `before_plan`, the schedule of `before`, a new
@@ -92,6 +104,8 @@ def plot(
     check(network, plan)
     shifts = chosen_shifts(plan, shift)
     check_breach(plan, breach)
+    if (exposure := checked_exposure(plan, exposure)) and shift is None:
+        shifts = [exposure.shift]
     if breach is not None and shift is None:
         shifts = [leg.shift for leg in breach.legs[-2:]]
     if timeline is not None and plan is None:
@@ -107,7 +121,7 @@ def plot(
             raise ValueError("before_plan is the schedule of other cameras; give them as before")
         if changed and len(changed.cameras):
             check(was := network._with(before), before_plan)
-    story = _Story(plan, shifts, breach, way, changed, checked_gap(gap))
+    story = _Story(plan, shifts, breach, way, changed, checked_gap(gap), exposure)
 
     if ax is None and timeline is None:
         whole = view
@@ -138,6 +152,8 @@ def _focus(view: View, story: _Story) -> Floats:
         return story.route
     if story.changes and len(story.changes.cameras):
         return view.positions[story.changes.cameras]
+    if story.exposure:
+        return story.exposure.route
     if story.plan and len(story.plan.bottleneck):
         return view.positions[story.plan.bottleneck]
     return view.network.site.entry[:1]
@@ -212,6 +228,8 @@ def _map(ax: Axes, view: View, story: _Story, when: str = "After") -> None:
             layers.bottleneck(ax, view, plan.bottleneck)
     if story.route is not None:
         layers.route(ax, story.route, "unseen route")
+    if story.exposure:
+        layers.exposure(ax, story.exposure, with_route=[*story.shifts] == [story.exposure.shift])
     if story.breach:
         layers.breach(ax, story.breach)
     if story.changes:

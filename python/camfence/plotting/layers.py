@@ -21,6 +21,7 @@ from camfence._tolerances import NOT_ZERO
 from camfence.maps.view import MOST_FOOTPRINTS, View, hillshade
 from camfence.plotting import obstacles, style
 from camfence.verification.breach import Breach
+from camfence.verification.exposure import Exposure
 
 _MOST_NAMES = 8
 
@@ -213,6 +214,15 @@ def route(ax: Axes, points: Floats, label: str) -> None:
 def gap(ax: Axes, point: Floats) -> None:
     look: dict[str, Any] = {"color": style.INTRUDER, "mec": "white", "zorder": 8.5}
     ax.plot(*point, "X", ms=13, label="stays open", gid="gap", **look)
+
+
+def exposure(ax: Axes, found: Exposure, *, with_route: bool) -> None:
+    """The route makes sense only over the footprints of its own shift."""
+    look: dict[str, Any] = {"color": style.EXPOSURE, "zorder": 7.5}
+    if with_route:
+        ax.plot(*found.route.T, lw=1.4, ls="--", path_effects=style.halo(), gid="exposed", **look)
+    label = f"thinnest: {found.length:.2f} m in view, in shift {found.shift}"
+    ax.plot(*found._place, "o", ms=13, mfc="none", mew=2, label=label, gid="exposure", **look)
 
 
 def breach(ax: Axes, found: Breach) -> None:

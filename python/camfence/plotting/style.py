@@ -21,6 +21,7 @@ FOOTPRINT = "#8794a3"
 ON_TERRAIN = "#3d8f8f"
 """Grey footprints would be lost on a hillshade."""
 INTRUDER = "#d1242f"
+EXPOSURE = "#a40e6e"
 BOTTLENECK = "#ffc400"
 BARRIERS = ("#0969da", "#e16f00", "#1a8a4a", "#8250df", "#00a3b4", "#c2459a", "#7a5230", "#8a9a00")
 

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from camfence._messages import Caution, option
+from camfence._messages import Caution, WeakInput, counted, option
 from camfence.coverage.network import Network
 from camfence.scheduling.plan import Schedule
 
 _LEAST_STEPS = 4
 """A range should span this many steps of the lattice on which terrain is sampled."""
+
+_WIDEST_CELL = 5.0
+"""Metres. A ditch or a bank that hides a person is no wider, so larger cells smooth it away."""
 
 
 def is_coarse(network: Network) -> bool:
@@ -21,6 +24,20 @@ def of_network(network: Network) -> Iterator[Caution]:
         yield Caution(
             f"gaps up to {network.resolution:g} m wide go unnoticed, which is much beside a range "
             f"of {network.cameras.range.min():g} m; give a finer {option('resolution')}"
+        )
+    if (
+        network.terrain is not None
+        and (cell := max(network.terrain.cell_size)) > _WIDEST_CELL * 1.01
+    ):
+        yield WeakInput(
+            f"the terrain's cells of {cell:.3g} m cannot show a ditch or a bank that hides a "
+            f"person, however finely they are sampled; give cells of {_WIDEST_CELL:g} m or less"
+        )
+    cameras = network.cameras
+    if network.target.speed and (count := int((cameras.trigger == 0).sum())):
+        yield Caution(
+            f"the speed changes nothing for {counted(count, 'camera')} with a trigger of 0; give "
+            f"the time that a camera needs, as with {option('trigger', 0.5)}"
         )
 
 

@@ -88,8 +88,9 @@ class _Sketch(Footprints):
 
 def is_exact(network: Network) -> bool:
     """Whether the planner misses no ground by more than the inset."""
-    errs = network.obstacles and network.cameras.position_error.any()
-    return network.terrain is None and not errs
+    cameras = network.cameras
+    is_inset = cameras.position_error.any() or (network.target.speed and cameras.trigger.any())
+    return network.terrain is None and not (network.obstacles and is_inset)
 
 
 def is_open(network: Network, awake: Mask, near: Ints, progress: Progress | None) -> bool | None:

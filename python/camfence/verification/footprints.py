@@ -68,15 +68,18 @@ class Footprints:
 
         x, y, error = mounted.x, mounted.y, mounted.position_error
         fov = np.where(cameras.fov < 360, cameras.fov - 2 * cameras.heading_error, 360)
-        self._heights, self.errors = cameras.height, error
+        self._heights, self._errors = cameras.height, error
+        self._erosions = network.target.speed * cameras.trigger / 2
+        self.insets = inset = error + self._erosions
+        """What comes off every edge of a sector on flat ground."""
         self._sight, self._shadows, pad = None, None, 0.0
         if network.terrain is None:
             near, far = sectors.radii(cameras, network.target)
-            near, far = near + error * ((fov < 360) | (near > LEAST_INNER_RADIUS)), far - error
+            near, far = near + inset * ((fov < 360) | (near > LEAST_INNER_RADIUS)), far - inset
             if obstacles:
                 self._shadows = Shadows(obstacles, network.target.height - network.target.face)
         else:
-            self._sight = Sight(network, mounted, fov, np.array([*self.ends, *self.solids], object))
+            self._sight = Sight(network, mounted, fov, self._erosions, self.ends, self.solids)
             near, far = np.zeros(len(cameras)), cameras.range - error
             pad = 1.5 * (network.resolution or 0)  # half a square, and one step to an end
         west, south, east, north = site.bounds
@@ -85,7 +88,7 @@ class Footprints:
         far = np.minimum(far, across + 1 + pad)
         heading, half = np.radians(cameras.heading % 360), np.radians(np.maximum(fov, NOT_ZERO) / 2)
         self.table = np.column_stack([x, y, heading, half, near, far])
-        """The sectors, with their radii and fov narrowed by the errors."""
+        """The sectors, with their radii and fov narrowed by the errors and the erosion."""
         self.positions = self.table[:, :2]
         self.reach = far + pad + 0.01
         """No part of a footprint is further than this from its camera."""
@@ -106,7 +109,7 @@ class Footprints:
             new, place = np.unique(indices[missing], return_inverse=True)
             made, useful = np.full(len(new), shapely.Polygon()), self.useful[new]
             if self._sight is None:
-                plain = useful & (self.errors[new] == 0) & (self._shadows is None)
+                plain = useful & (self.insets[new] == 0) & (self._shadows is None)
                 made[plain] = sectors.polygons(self.table[new[plain]], VERIFIER_SAG)
                 for at in np.flatnonzero(useful & ~plain):
                     made[at] = self._surely_seen(new[at])
@@ -120,10 +123,14 @@ class Footprints:
 
     def _surely_seen(self, camera: int) -> BaseGeometry:
         """The margin comes last, so that it neither thins an obstacle nor parts two shadows."""
-        row, error = self.table[camera], self.errors[camera]
-        seen, *hidden = sectors.eroded(row, error, VERIFIER_SAG)
+        row, erosion = self.table[camera], self._erosions[camera]
+        seen, *hidden = sectors.eroded(row, self.insets[camera], VERIFIER_SAG)
         if self._shadows:
-            hidden.extend(self._shadows.cast(row[:2], self._heights[camera], error, row[5] + 0.01))
+            height, error = self._heights[camera], self._errors[camera]
+            shadows = self._shadows.cast(row[:2], height, error, row[5] + erosion + 0.01)
+            hidden.extend(shadows)
+            if erosion and len(shadows):
+                hidden.extend(self._shadows.fringes(row[:2], shadows, seen, erosion))
         if not seen.is_valid:  # a sector with no depth
             seen = seen.buffer(VERIFIER_DEPTH)
         seen = seen.difference(shapely.union_all(hidden)).buffer(VERIFIER_MARGIN, quad_segs=3)

@@ -36,7 +36,7 @@ class Proofs:
                 half,
                 np.where(footprints.useful, near, np.inf),
                 far,
-                footprints.errors,
+                footprints.insets,
                 network.cameras.height,
             ]
         )
@@ -64,8 +64,8 @@ class Proofs:
 
     @classmethod
     def of(cls, network: Network, footprints: Footprints) -> Proofs | None:
-        """None on terrain, and for shadows cast from places that are in doubt."""
-        if footprints.rough or (network.obstacles and footprints.errors.any()):
+        """None on terrain, and for shadows that an error or an erosion makes larger."""
+        if footprints.rough or (network.obstacles and footprints.insets.any()):
             return None
         return cls(network, footprints)
 

@@ -19,6 +19,7 @@ from camfence.verification.barriers import Gaps, gaps_in_graph, gaps_on_site
 from camfence.verification.batteries import Name, awake_in, gone, overdrawn, slivers
 from camfence.verification.breach import Breach, first_breach
 from camfence.verification.claims import Verdict, judge
+from camfence.verification.exposure import Exposure, least_exposure
 from camfence.verification.findings import Finding
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ class Report(Frozen):
     """Whether the bottleneck proves that no schedule lasts longer. False may mean only unproved."""
     _pending: tuple[Network, Schedule, Progress | None] | None
     _breach: Breach | None
+    _unmeasured: tuple[Network, Schedule, Progress | None] | None
+    _exposure: Exposure | None = None
 
     def __init__(self) -> None:
         raise TypeError("get a Report from camfence.verify")
@@ -66,15 +69,26 @@ class Report(Frozen):
             vars(self).update(_breach=first_breach(*pending), _pending=None)
         return self._breach
 
+    @property
+    def exposure(self) -> Exposure | None:
+        """The way across that is least in view, under any one shift. It is found when first read.
+
+        None for a Graph, and if no shift claims a barrier.
+        """
+        if pending := self._unmeasured:
+            vars(self).update(_exposure=least_exposure(*pending), _unmeasured=None)
+        return self._exposure
+
     def _state(self) -> dict[str, Any]:
         # A callback belongs to its process, and often cannot be pickled.
-        pending = self._pending
-        return {**vars(self), "_pending": pending and (*pending[:2], None)}
+        waiting = {"_pending": self._pending, "_unmeasured": self._unmeasured}
+        return vars(self) | {name: work and (*work[:2], None) for name, work in waiting.items()}
 
     def _restore(self, state: dict[str, Any]) -> None:
         if "problems" in state:  # a pickle of format 1 or 2 has only the messages
             state["findings"] = tuple(Finding("other", each) for each in state.pop("problems"))
-        super()._restore(state)
+        # Up to format 3, a report kept its network only while its breach was yet to be sought.
+        super()._restore({"_unmeasured": state["_pending"]} | state)
 
     def __bool__(self) -> bool:
         return self.ok
@@ -121,7 +135,7 @@ def verify(network: Network | Graph, plan: Schedule, *, progress: Progress | Non
         slivers(plan, awake),
     )
     findings = tuple(chain.from_iterable(map(_first_few, kinds)))
-    pending = (network, plan, progress) if isinstance(network, Network) else None
+    pending = unmeasured = (network, plan, progress) if isinstance(network, Network) else None
     breach = None
     if pending and plan.breach_free and not findings:
         breach, pending = first_breach(*pending), None
@@ -134,6 +148,7 @@ def verify(network: Network | Graph, plan: Schedule, *, progress: Progress | Non
         cautions=tuple(map(str, chain(doubts, cautions.of_plan(plan)))),
         _pending=pending,
         _breach=breach,
+        _unmeasured=unmeasured,
     )
     if progress:
         progress("checking barriers", len(barriers), len(barriers))

@@ -30,6 +30,17 @@ def walk(
 ) -> Floats:
     """A route within some cells from a point, or else the entry, to a point, or else the exit."""
     ground = _corridor(free, cells, source, goal)
+    return walk_within(ground, footprints.entry, footprints.exit, source, goal)
+
+
+def walk_within(
+    ground: BaseGeometry,
+    entry: BaseGeometry,
+    exit: BaseGeometry,
+    source: Floats | None,
+    goal: Floats | None,
+) -> Floats:
+    """The same, over any polygons."""
     # Vertices along straight sides give the triangles, and so the route, room to bend.
     ground = shapely.segmentize(ground, ground.length / 400)
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(ground))
@@ -47,16 +58,15 @@ def walk(
 
     rim = np.flatnonzero(uses == 1)
     on_entry, on_exit = (
-        rim[shapely.dwithin(side, shapely.points(points[rim]), ON_SIDE)]
-        for side in (footprints.entry, footprints.exit)
+        rim[shapely.dwithin(side, shapely.points(points[rim]), ON_SIDE)] for side in (entry, exit)
     )
     borders = np.setdiff1d(rim, np.concatenate([on_entry, on_exit]))
     tree = shapely.STRtree(np.asarray(shapely.linestrings(lines[borders])))
     usable = uses > 1
     ends = []
     for point, on_side, side in (
-        (source, on_entry, footprints.entry),
-        (goal, on_exit, footprints.exit),
+        (source, on_entry, entry),
+        (goal, on_exit, exit),
     ):
         if point is None and len(on_side):
             usable[on_side] = True

@@ -11,7 +11,7 @@ import numpy as np
 import camfence
 from camfence._arrays import Floats, Ints, whole
 from camfence._messages import counted
-from camfence.cli import inputs, outputs
+from camfence.cli import described, inputs, outputs
 from camfence.cli.model import duration, place_command
 from camfence.cli.muting import muted
 from camfence.cli.power import add_power, power_from, power_line
@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     checked_k(args.k)
     whole("--seed", args.seed, 0)
+    inputs.refuse_overridden_heading(args)
     usual = FREE if args.turn is None else checked_turn(args.turn)
     files = [args.out, *args.plot, args.plot_3d]
     outputs.check_paths(files, [args.cameras, args.site, args.terrain, *args.obstacles])
@@ -78,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
     if not is_met and error is None:
         error = _shortfall(goal, result.upper_bound, unit)
     rows = _turns(layout, result.cameras, turned)
-    cautions = [*_limits(args, layout, turn, usual), *inputs.no_error(network)]
+    cautions = [*_limits(args, layout, turn, usual), *described.no_error(network)]
     if args.json:
         facts = {
             "lifetime": finite(plan.lifetime),

@@ -10,7 +10,7 @@ import numpy as np
 
 import camfence
 from camfence._messages import counted
-from camfence.cli import inputs, outputs
+from camfence.cli import described, outputs
 from camfence.cli.muting import muted
 from camfence.cli.progress import Display
 from camfence.cli.text import number, places, show
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     with Display(quiet=args.quiet or not sys.stderr.isatty()) as display:
         surveyed = _surveyed(args.seed)
         job = _Job(surveyed, display)
-        lines = [*inputs.describe(surveyed), ""]
+        lines = [*described.describe(surveyed), ""]
         with muted():
             for step in (job.survey, job.place, job.aim, job.plan, job.verify, job.resume):
                 name = step.__name__.capitalize()

@@ -14,10 +14,10 @@ from camfence.cli.text import show
 from camfence.io.cameras.settings import checked
 from camfence.io.cameras.writer import check_camera_path, write_cameras
 from camfence.io.tables.table import MAX_ROWS
-from camfence.model.cameras import DEFAULTS, ERRORS
+from camfence.model.cameras import DEFAULTS, OPTIONAL
 
 _SPREADS = {"height": " (default 4 8)", "heading": " (default 0 360)"} | dict.fromkeys(
-    (*DEFAULTS, *ERRORS), ""
+    (*DEFAULTS, *OPTIONAL), ""
 )
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 import camfence
 from camfence._arrays import Shapes
-from camfence._messages import Unused, counted
+from camfence._messages import Unused, counted, quoted
 from camfence._tolerances import SAME_UNIT
-from camfence.cli import inputs, outputs, wording
+from camfence.cli import described, inputs, outputs, wording
 from camfence.cli.model import EXAMPLE, Model, duration, model_from, parse_new
 from camfence.cli.muting import muted
 from camfence.cli.power import add_power, power_from, power_line
@@ -22,10 +22,12 @@ from camfence.cli.text import coordinates, finite, number, show, show_json, tabl
 from camfence.io.cameras.layout import Layout
 from camfence.io.cameras.settings import FIELDS
 from camfence.io.geo import crs as frames
+from camfence.io.tables.columns import parse_value
 from camfence.io.tables.units import LENGTHS
-from camfence.model.cameras import ERRORS, RULES, Cameras
+from camfence.model.cameras import ERRORS, OPTIONAL, RULES, Cameras
 from camfence.model.sites import Site
 from camfence.planning.goal import Goal
+from camfence.planning.placing.arguments import checked_spacing
 from camfence.planning.placing.problem import CannotPlaceError
 from camfence.scheduling.solve import checked_k
 
@@ -35,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--new", required=True, metavar="FIELD=N,...", help=f"their model, as in {EXAMPLE}")
     add("--goal", metavar="T", help="the lifetime to reach (default: any)")
     add("-k", type=int, default=1, help="barriers awake at once (default 1)")
+    add("--spacing", metavar="M", help="the least distance from a new camera to any other")
     add("--spots", metavar="FILE", help="points, lines and polygons on which they may stand")
     add("--spots-crs", metavar="CRS", help="their CRS, if they state none (default: --crs)")
     add("--spots-layer", metavar="NAME", help="their layer")
@@ -47,6 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     checked_k(args.k)
     parse_new(args.new)
+    inputs.refuse_overridden_heading(args)
+    spacing = 0.0 if args.spacing is None else _spacing(args.spacing)
     sources = [args.cameras, args.site, args.terrain, args.spots, *args.obstacles]
     outputs.check_paths([args.out, *args.plot, args.plot_3d], sources)
     outputs.check_pictures(args.plot, args.plot_3d, args.tiles)
@@ -64,6 +69,7 @@ def run(args: argparse.Namespace) -> int:
                     goal.k,
                     spots,
                     **goal.power._asdict(),
+                    spacing=spacing,
                     progress=display,
                 )
             network, plan = result.network, result.plan
@@ -79,6 +85,7 @@ def run(args: argparse.Namespace) -> int:
             outputs.draw(given.network, plan, args.plot, args.plot_3d, display, page, gap=gap)
         else:
             refusal, before = None, network.cameras[: len(old)]
+            given = dataclasses.replace(given, network=given.network._sampled_for(network.cameras))
             page = outputs.page(args, given)
             outputs.draw(network, plan, args.plot, args.plot_3d, display, page, before=before)
 
@@ -108,7 +115,8 @@ def run(args: argparse.Namespace) -> int:
         return 1
 
     rows = _places(output.layout, result.cameras)
-    cautions = [] if any(model.fields[name] for name in ERRORS) else inputs.no_error(network)
+    cautions = [] if any(model.fields[name] for name in ERRORS) else described.no_error(network)
+    cautions += [each for each in result.cautions if each not in lines]
     if args.json:
         show_json(
             {
@@ -120,6 +128,7 @@ def run(args: argparse.Namespace) -> int:
                 "model": {name: finite(value) for name, value in model.fields.items()},
                 "goal": finite(goal.lifetime),
                 "k": goal.k,
+                "spacing": spacing,
                 **goal.power._asdict(),
                 **given.facts(*cautions),
             }
@@ -166,10 +175,21 @@ def _read(
     x, y = (corners[(corners @ outwards.T).argmax(axis=0)] + reach * outwards).T
     planned = _joined(found.cameras, {**model.fields, "x": x, "y": y, "heading": 0})
     given = inputs.Inputs.read(args, site, display, found, planned)
-    output = CameraOutput(args, site, layout, model.pixels)
+    if not len(found.cameras):
+        given = dataclasses.replace(given, network=given.network._sampled_for(planned))
+    output = CameraOutput(args, site, layout, model.pixels, model.turn)
     x, y = site.entry[0]
     output.rehearse(_joined(found.cameras, {**model.fields, "x": x, "y": y, "heading": 0}))
     return given, model, goal, spots, output
+
+
+def _spacing(text: str) -> float:
+    try:
+        return checked_spacing(parse_value("range", text))
+    except ValueError:
+        raise ValueError(
+            f"--spacing {quoted(text)} is no distance; give metres, 0 or more"
+        ) from None
 
 
 def _joined(old: Cameras, fields: dict[str, Any]) -> Cameras:
@@ -198,8 +218,8 @@ def _spots(args: argparse.Namespace, site: Site, notes: list[str]) -> Shapes | N
 
 
 def _model_line(model: Model) -> str:
-    shown = {name: v for name, v in model.fields.items() if v or name not in ERRORS}
-    units = {"lifetime": model.time_unit}
+    shown = {name: v for name, v in model.fields.items() if v or name not in OPTIONAL}
+    units = {"lifetime": model.time_unit, "trigger": "s"}
     return "New cameras: " + ", ".join(f"{n} {number(v, units.get(n))}" for n, v in shown.items())
 
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import math
 import sys
 from collections.abc import Iterator
 
-import numpy as np
-
 from camfence._messages import counted, listed
-from camfence.cli import inputs, outputs
+from camfence._tolerances import OPTIMAL_WITHIN
+from camfence.cli import described, inputs, outputs
+from camfence.cli.exposed import Exposed, add_exposure
 from camfence.cli.failure import Failure
 from camfence.cli.model import aim_command, place_command
 from camfence.cli.muting import muted
@@ -20,6 +21,7 @@ from camfence.coverage.network import Network
 from camfence.io.schedules.files import check_schedule_path, write_schedule
 from camfence.io.schedules.roster import Clock
 from camfence.io.schedules.schedule_json import dump
+from camfence.scheduling.bottleneck import bound_past_bottleneck
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.solve import METHODS, checked_k, schedule
 
@@ -30,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-k", type=int, default=1, help="barriers awake at once (default 1)")
     add("--breach-free", action="store_true", help="also stop an intruder who waits")
     add_power(parser)
+    add_exposure(parser)
     inputs.add_network(parser)
     add = outputs.add_report(parser).add_argument
     add("--out", action="append", default=[], metavar="FILE", help=".json, .csv or .geojson")
@@ -63,29 +66,38 @@ def run(args: argparse.Namespace) -> int:
                 cures = aim_command(args, given), place_command(args, given)
                 failure = Failure.of(network, plan, given.blind, *cures, display)
         route = failure.route if failure else None
+        exposed = Exposed.of(args, network, plan, display)
         display("saving")
         for path in args.out:
             write_schedule(path, network, plan, start=args.start, time_unit=unit)
         page = outputs.page(args, given)
-        outputs.draw(network, plan, args.plot, args.plot_3d, display, page, route=route)
+        outputs.draw(
+            network,
+            plan,
+            args.plot,
+            args.plot_3d,
+            display,
+            page,
+            route=route,
+            exposure=exposed.found,
+        )
     if args.json:
         way = None if route is None else coordinates(site, route)
         more = failure.facts() if failure else {}
-        facts = given.facts(*(failure.lines() if failure else inputs.no_error(network)))
-        dump(sys.stdout, network, plan, **facts, **more, unseen_route=way)
+        facts = given.facts(*(failure.lines() if failure else described.no_error(network)))
+        dump(sys.stdout, network, plan, **facts, **more, **exposed.facts(), unseen_route=way)
     elif failure:
         show([*given.lines(), "", *failure.lines(), *outputs.saved(*files)])
     else:
-        result = _summary(network, plan, unit)
-        show([*given.lines(), *inputs.no_error(network), "", *result, *outputs.saved(*files)])
+        result = [*_summary(network, plan, unit), *exposed.lines()]
+        show([*given.lines(), *described.no_error(network), "", *result, *outputs.saved(*files)])
     return 0 if plan.shifts else 1
 
 
 def _summary(network: Network, plan: Schedule, unit: str | None) -> Iterator[str]:
     bound = "the most that these cameras allow"
     if not plan.is_optimal:
-        share = np.floor(1000 * plan.lifetime / plan.upper_bound) / 1000
-        bound = f"{share:.1%} of the upper bound ({number(plan.upper_bound)})"
+        bound = _beside_bound(plan)
     yield f"Schedule: lifetime {number(plan.lifetime, unit)}, {bound}"
     yield (
         f"Shifts: {len(plan.shifts):,}, of {counted(plan.k, 'barrier')} each, "
@@ -97,8 +109,26 @@ def _summary(network: Network, plan: Schedule, unit: str | None) -> Iterator[str
     if len(plan.bottleneck):
         names = listed(network.cameras.id[plan.bottleneck].tolist(), 6)
         yield f"Bottleneck: {counted(len(plan.bottleneck), 'camera')}, {names}"
+        yield from _worth_of_batteries(network, plan, unit)
     if plan.breach_free:
         yield "Breach-free: an intruder who waits for a change of shift is seen too"
     else:
         needs = "" if plan.method == "optimal" else " (method optimal)"
         yield f"Not guaranteed against a waiting intruder; for that, use --breach-free{needs}"
+
+
+def _beside_bound(plan: Schedule) -> str:
+    if number(plan.lifetime) == (bound := number(plan.upper_bound)):
+        return "which is the upper bound to the digits shown"
+    share = 100 * plan.lifetime / plan.upper_bound
+    # Rounded down, and to enough digits that the shortfall is not overstated.
+    digits = max(1, math.ceil(-math.log10(100 - share)))
+    return f"{math.floor(share * 10**digits) / 10**digits:.{digits}f}% of the upper bound ({bound})"
+
+
+def _worth_of_batteries(network: Network, plan: Schedule, unit: str | None) -> Iterator[str]:
+    most = bound_past_bottleneck(network, plan)
+    if most <= plan.upper_bound * (1 + OPTIMAL_WITHIN):
+        yield "  Other cameras are as tight, so larger batteries in these alone would add nothing"
+    elif most < math.inf:
+        yield f"  Larger batteries in these alone would give at most {number(most, unit)}"

@@ -12,6 +12,7 @@ import numpy as np
 import camfence
 from camfence._messages import counted
 from camfence.cli import inputs, outputs
+from camfence.cli.exposed import Exposed, add_exposure
 from camfence.cli.planned import outage_words, read_plan
 from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--trials", type=int, metavar="N", help="simulate N faulty surveys")
     parser.add_argument("--seed", type=int, default=0, help="for --trials (default: 0)")
     add_power(parser)
+    add_exposure(parser)
     inputs.add_network(parser)
     outputs.add_report(parser)
 
@@ -53,13 +55,14 @@ def run(args: argparse.Namespace) -> int:
         if why := never_closed(plan):
             problems.append(why)
         breach = report.breach
-        trials = None
+        exposed, trials = Exposed.of(args, network, plan, display), None
         if args.trials is not None:
             trials = camfence.stress(
                 network, plan, trials=args.trials, seed=args.seed, progress=display
             )
         page = outputs.page(args, given, *(f"Problem: {each}" for each in problems))
-        outputs.draw(network, plan, args.plot, args.plot_3d, display, page, breach=breach)
+        story = {"breach": breach, "exposure": exposed.found}
+        outputs.draw(network, plan, args.plot, args.plot_3d, display, page, **story)
 
     passed = not problems and not (breach and args.breach_free)
     if args.json:
@@ -78,6 +81,7 @@ def run(args: argparse.Namespace) -> int:
             "outages": [outage_record(each) for each in plan.outages],
             "direction": direction(site),
             "breach": breach and _as_json(site, breach),
+            **exposed.facts(),
         }
         if trials:
             result["stress"] = {
@@ -112,10 +116,11 @@ def run(args: argparse.Namespace) -> int:
     elif plan.is_optimal and not problems:
         lines.append("Optimal: claimed, and neither proved by the bottleneck nor refuted")
     if breach:
-        lines += _story(site, breach)
+        lines += _story(network, breach)
     elif not problems:
         other = "" if plan._standing.all() else " but while the site is open"
         lines.append(f"No breach{other}: an intruder who waits for a change of shift is seen too")
+    lines += exposed.lines()
     if trials:
         lines += _trials(trials, network.cameras)
     if passed:
@@ -136,18 +141,19 @@ def _trials(trials: camfence.Stress, cameras: camfence.Cameras) -> Iterator[str]
         yield "  No errors were given, so no camera moved; pass --position-error or --heading-error"
 
 
-def _story(site: Site, breach: Breach) -> Iterator[str]:
+def _story(network: camfence.Network, breach: Breach) -> Iterator[str]:
     first, last = breach.legs[0], breach.legs[-1]
     moves = [leg for leg in breach.legs[1:] if len(leg.route) > 1 or leg is last]
     stops = np.array([first.route[0], *(leg.route[0] for leg in moves), last.route[-1]])
-    entry, *waits, exit = places(site, stops)
+    entry, *waits, exit = places(network.site, stops)
     lines = [
         f"  waits at {at} until time {number(leg.time)}"
         for at, leg in zip(waits, moves, strict=True)
     ]
     if len(lines) > 3:
         lines[1:-1] = [f"  moves {len(lines) - 2} times more"]
-    yield f"Breach at time {number(breach.time)}: an intruder, never seen,"
+    unseen = "never sure to be recorded" if network._footprints.erosion.any() else "never seen"
+    yield f"Breach at time {number(breach.time)}: an intruder, {unseen},"
     yield f"  enters at {entry} in shift {first.shift}"
     yield from lines
     yield f"  leaves at {exit} in shift {last.shift}"

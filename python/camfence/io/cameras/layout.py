@@ -23,7 +23,7 @@ from camfence.io.tables import headers
 from camfence.io.tables.delimited import as_id, as_text, write_rows
 from camfence.io.tables.positions import CRS_COLUMN
 from camfence.io.tables.units import LENGTHS, TIMES
-from camfence.model.cameras import ERRORS, RULES, Cameras
+from camfence.model.cameras import OPTIONAL, RULES, Cameras
 from camfence.model.sites import Site
 
 LAYER_COLUMN = "layer"
@@ -98,9 +98,13 @@ class Layout:
         extra: Mapping[str, Sequence[object]],
         *,
         pixels: float = math.nan,
+        turn: float = math.nan,
         exact: bool = False,
     ) -> None:
-        """`extra` are more columns, which the reader passes over. `pixels` are the new cameras'."""
+        """`extra` are more columns, which the reader passes over.
+
+        `pixels` and `turn` are those of the new cameras.
+        """
         points, headings = self.poses(cameras, exact=exact)
         is_map, blank = _is_map(path), [None] * len(cameras)
         ids = cameras.id.tolist()
@@ -111,10 +115,11 @@ class Layout:
         values["heading"] = headings
         if self.pixels is not None:
             values["pixels"] = np.append(self.pixels, [pixels] * (len(cameras) - len(self.pixels)))
-        if self.turns is not None:
-            values["turn"] = np.append(self.turns, [math.nan] * (len(cameras) - len(self.turns)))
+        if self.turns is not None or not math.isnan(turn):
+            new = [turn] * (len(cameras) - len(self.cameras))
+            values["turn"] = np.append(self.turns_or(math.nan), new)
         for name, column in values.items():
-            if name not in ERRORS or column.any() or name in {*self.filled, *self.columns}:
+            if name not in OPTIONAL or column.any() or name in {*self.filled, *self.columns}:
                 table.setdefault(*self._column(name, column))
         for name in filter(None, self.columns.values()):
             if headers.key(name) not in map(headers.key, table):

@@ -64,11 +64,13 @@ def read_cameras(
     report: Callable[[str], object] | None = None,
     strict: bool = False,
     target: Target | None = None,
+    override: Mapping[str, float | str] | None = None,
     **defaults: float | str | None,
 ) -> Cameras:
     """The cameras of a file or a pandas or GeoPandas frame, in the frame of `site`.
 
     A keyword named after a field, as in `height=4`, fills the cells that the file leaves empty.
+    `override` maps fields to a value for every camera, whatever the file says.
     `crs` is that of x and y where the file states none. `columns` maps fields to your own column
     names. Bad rows raise one ValueError that lists them, unless `skip_invalid` leaves them out.
     `report` is called with a line for each thing that was filled in, assumed or left out, and
@@ -77,7 +79,7 @@ def read_cameras(
     found = load_cameras(
         source,
         site,
-        Settings(defaults, pixels_per_metre, target),
+        Settings(defaults, pixels_per_metre, target, override),
         crs=crs,
         columns=columns,
         skip_invalid=skip_invalid,

@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from camfence._arrays import Floats, Mask
-from camfence._messages import Assumption, Unused, column_option, counted, option, quoted
+from camfence._messages import (
+    Assumption,
+    Caution,
+    Unused,
+    WeakInput,
+    column_option,
+    counted,
+    option,
+    quoted,
+)
 from camfence._tolerances import SAME_POINT
 from camfence.io.cameras import account, plausible
 from camfence.io.tables.columns import Columns, parse_value
-from camfence.model.cameras import DEFAULTS, ERRORS, RULES
+from camfence.model.cameras import DEFAULTS, OPTIONAL, RULES
 from camfence.model.target import Target
 
 LEVELS = {"detect": 25.0, "observe": 62.5, "recognise": 125.0, "identify": 250.0}
@@ -25,7 +34,11 @@ _RULES = {name: rule for name, rule in RULES.items() if name not in ("x", "y")} 
 }
 FIELDS = tuple(_RULES)
 _OF_THE_CAMERA = ("fov", "range", "lifetime")
-"""A default for these is a guess. Those for the angles are the model's own limits on a face."""
+"""A default for these is a guess."""
+_ANGLES = ("min_angle", "max_angle")
+_TILT = frozenset(["tilt", "vertical_fov"])
+_WIDE_VIEW = 60.0
+"""Degrees. Few cameras see more from top to bottom, so a default must not give one more."""
 
 
 class Settings:
@@ -36,15 +49,21 @@ class Settings:
         given: Mapping[str, float | str | None],
         pixels_per_metre: float | str | None,
         target: Target | None = None,
+        override: Mapping[str, float | str] | None = None,
     ) -> None:
-        self._target = target or Target()
-        for name in given.keys() - _RULES.keys():
+        """`given` fills empty cells, and `override` replaces every cell."""
+        self._target, override = target or Target(), override or {}
+        for name in {*given, *override} - _RULES.keys():
             raise TypeError(f"{name} is no option and no field; the fields are {', '.join(FIELDS)}")
         self._given = {
             name: checked(name, value) for name, value in given.items() if value is not None
         }
+        self._override = {
+            name: checked(name, value, f"{option('override')} {name}={value}")
+            for name, value in override.items()
+        }
         self._density = None if pixels_per_metre is None else _density(pixels_per_metre)
-        if "pixels" in self._given and self._density is None:
+        if "pixels" in self.given and self._density is None:
             raise ValueError(
                 f"{option('pixels')} gives a range only with {option('pixels_per_metre')}; add it"
             )
@@ -53,12 +72,14 @@ class Settings:
         self._defaulted: dict[str, Mask] = {}
         """The cameras that took a default, by field."""
         self._empty: dict[str, Mask] = {}
+        self._is_wide: Mask = np.empty(0, dtype=bool)
+        """The cameras to which a default angle has given a wide vertical view."""
         self.pixels: Floats | None = None
         """Each row's, once they have limited its range."""
 
     @property
     def given(self) -> list[str]:
-        return list(self._given)
+        return list(self._given | self._override)
 
     def read(self, columns: Columns) -> dict[str, Floats]:
         """The fields of `Cameras` but x, y and id. Bad rows are left with `columns`."""
@@ -67,7 +88,10 @@ class Settings:
         own_fov, own_heading = ~np.isnan(values["fov"]), values["heading"].copy()
         for name in values:
             self._fill(columns, name, values[name])
+        if "heading" in self._override:
+            columns.arcs, columns.several = {}, {}
         plausible.apply_arcs(columns, values, own_fov)
+        values["fov"][:] = self._override.get("fov", values["fov"])
         if "fov" in self._given:
             self._empty["fov"][list(columns.arcs)] = False
         self._default(values, "fov")
@@ -76,7 +100,9 @@ class Settings:
         self._angles_from_tilt(columns, values)
         for name in DEFAULTS:
             self._default(values, name)
-        for name in ERRORS:
+        is_guessed = self._defaulted["min_angle"] | self._defaulted["max_angle"]
+        self._is_wide = is_guessed & (values["max_angle"] - values["min_angle"] > _WIDE_VIEW)
+        for name in OPTIONAL:
             values[name][np.isnan(values[name])] = 0
         plausible.check_headings(columns, own_heading, values["fov"] < 360)
         columns.fault(
@@ -104,7 +130,7 @@ class Settings:
                 account.check_stand_in(columns, name, is_given=True)
             elif by_default is not None and by_default.any():
                 account.check_stand_in(columns, name, is_given=False)
-        account.note_doubts(columns, self._given)
+        account.note_doubts(columns, self.given)
 
     def notes(self, kept: Mask) -> list[str]:
         def line(title: str, fills: Mapping[str, Mask]) -> list[str]:
@@ -116,10 +142,28 @@ class Settings:
             ]
             return [f"{title}: {', '.join(parts)}"] * bool(parts)
 
-        used = {name: rows for name, rows in self._defaulted.items() if rows[kept].any()}
-        defaults = line("Defaults used", {f"{n} {DEFAULTS[n]:g}": rows for n, rows in used.items()})
-        kind = Assumption if used.keys() & _OF_THE_CAMERA else str
-        return [*line("Filled in", self._filled), *map(kind, defaults)]
+        def defaults(title: str, names: Iterable[str]) -> list[str]:
+            return line(title, {f"{n} {DEFAULTS[n]:g}": self._defaulted[n] for n in names})
+
+        notes = line("Filled in", self._filled)
+        is_wide = self._is_wide[kept].any()
+        used = [name for name, rows in self._defaulted.items() if rows[kept].any()]
+        kind = Assumption if {*used} & {*_OF_THE_CAMERA} else str
+        notes += map(
+            kind, defaults("Defaults used", (n for n in used if not is_wide or n not in _ANGLES))
+        )
+        if is_wide:
+            (angles,) = defaults("Defaults used", _ANGLES)
+            notes.append(
+                WeakInput(
+                    "a vertical view of up to 120 degrees is far wider than a trail camera's; give "
+                    f"{option('vertical_fov')} and {option('tilt')}, or both angles. {angles}"
+                )
+            )
+        if self._override:
+            values = ", ".join(f"{name} {value:g}" for name, value in self._override.items())
+            notes.append(Caution(f"every camera is taken to have {values}, whatever the file says"))
+        return notes
 
     def _column(self, columns: Columns, name: str) -> Floats:
         values, self._empty[name] = columns.numbers(name)
@@ -129,21 +173,29 @@ class Settings:
             values[at] = np.nan
         return values
 
-    def _fill(self, columns: Columns, name: str, values: Floats) -> Floats:
+    def _fill(
+        self, columns: Columns, name: str, values: Floats, needed: Mask | bool = True
+    ) -> Floats:
+        """Only the cells that are `needed` count as empty."""
+        if name in self._override:
+            values[:], self._empty[name][:] = self._override[name], False
         if name in self._given:
-            empty = self._empty[name]
+            empty = self._empty[name] = self._empty[name] & needed
             values[empty] = self._given[name]
             self._filled[f"{name} {self._given[name]:g}"] = empty
             if not empty.any():
+                why = "it fills empty cells, and there are none"
+                why = why if np.any(needed) else "every camera has both its angles"
                 note = Unused(
-                    f"{option(name)} changes nothing: it fills empty cells, and there are none"
+                    f"{option(name)} changes nothing: {why}; {option('override')} replaces what "
+                    "the file says"
                 )
                 note.keyword = name
                 columns.table.notes.append(note)
         return values
 
-    def _filled_column(self, columns: Columns, name: str) -> Floats:
-        return self._fill(columns, name, self._column(columns, name))
+    def _filled_column(self, columns: Columns, name: str, needed: Mask | bool = True) -> Floats:
+        return self._fill(columns, name, self._column(columns, name), needed)
 
     def _default(self, values: dict[str, Floats], name: str) -> None:
         empty = np.isnan(values[name])
@@ -170,20 +222,31 @@ class Settings:
         self._filled[f"range at {level:g} pixels per metre"] = used
 
     def _angles_from_tilt(self, columns: Columns, values: dict[str, Floats]) -> None:
-        known = columns.found.keys() | self._given.keys()
-        if "tilt" not in known:
+        """A tilt and a vertical fov give the angles that are missing. Either may override them."""
+        if _TILT.isdisjoint({*columns.found, *self.given}):
             return
-        if "vertical_fov" not in known:
-            if np.isnan([values["min_angle"], values["max_angle"]]).any():
-                columns.assume(
-                    f"Tilt is not used; with {option('vertical_fov')} it gives the angles"
-                )
-            return
-        down, half = (
-            -self._filled_column(columns, "tilt"),
-            self._filled_column(columns, "vertical_fov") / 2,
-        )
-        for name, angles in (("min_angle", down - half), ("max_angle", down + half)):
+        lowest, highest = (values[name] for name in _ANGLES)
+        needed = np.isnan(lowest) | np.isnan(highest)
+        down = -self._filled_column(columns, "tilt", needed)
+        view = self._filled_column(columns, "vertical_fov", needed)
+        if not _TILT.isdisjoint(self._override):  # the half that is not overridden stays as it is
+            if "tilt" not in self._override:
+                down = np.where(needed, down, (lowest + highest) / 2)
+            if "vertical_fov" not in self._override:
+                view = np.where(needed, view, highest - lowest)
+            needed = np.ones_like(needed)
+            for name in {*_ANGLES} - self._override.keys():
+                values[name][~np.isnan(view)] = np.nan
+        if (needed & np.isnan(view) & ~np.isnan(down)).any():
+            columns.assume(f"Tilt is not used; with {option('vertical_fov')} it gives the angles")
+        # Without a tilt, one angle that is known fixes the other.
+        down = np.where(np.isnan(down), np.fmax(lowest + view / 2, highest - view / 2), down)
+        if (is_level := needed & np.isnan(down) & ~np.isnan(view)).any():
+            down[is_level] = 0
+            columns.assume(
+                f"A camera with a vertical_fov and no tilt is taken as level; give {option('tilt')}"
+            )
+        for name, angles in zip(_ANGLES, (down - view / 2, down + view / 2), strict=True):
             used = np.isnan(values[name]) & ~np.isnan(angles)
             values[name][used] = np.clip(angles[used], -90, 90)
             self._filled[f"{name} from the tilt"] = used
@@ -195,15 +258,16 @@ def _hint(columns: Columns, field: str) -> str:
     return ""
 
 
-def checked(name: str, given: float | str) -> float:
-    """One value of a field, written as in a cell."""
+def checked(name: str, given: float | str, typed: str = "") -> float:
+    """One value of a field, written as in a cell. An error calls it `typed`, or by its option."""
+    typed = typed or option(name, given)
     try:
         value = parse_value(name, given)
     except ValueError as error:
-        raise ValueError(f"{option(name, given)} {error}") from None
+        raise ValueError(f"{typed} {error}") from None
     test, cure = _RULES[name]
     if not test(np.array(value)):
-        raise ValueError(f"{option(name, given)} is out of bounds; {cure}")
+        raise ValueError(f"{typed} is out of bounds; {cure}")
     return value
 
 

@@ -14,7 +14,7 @@ from camfence.io.geo import crs as frames
 from camfence.io.geo.geojson import need_map, write_features
 from camfence.io.source import FilePath
 from camfence.io.tables.delimited import as_id, open_for_spreadsheet, write_rows
-from camfence.model.cameras import ERRORS, RULES, Cameras
+from camfence.model.cameras import OPTIONAL, RULES, Cameras
 from camfence.model.sites import Site
 
 
@@ -34,7 +34,7 @@ def write_cameras(path: FilePath, cameras: Cameras, site: Site | None = None) ->
     """
     check_camera_path(path, site)
     columns = {name: getattr(cameras, name) for name in RULES}
-    columns = {name: v for name, v in columns.items() if name not in ERRORS or v.any()}
+    columns = {name: v for name, v in columns.items() if name not in OPTIONAL or v.any()}
     if site is not None and site.crs:
         points = np.column_stack([columns.pop("x"), columns.pop("y")])
         longitude, latitude = frames.convert(points, site.crs, frames.DEGREES).T

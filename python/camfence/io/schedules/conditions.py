@@ -1,4 +1,4 @@
-"""The survey errors and obstacles that a saved schedule was planned with."""
+"""The survey errors, obstacles and speed that a saved schedule was planned with."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from camfence._messages import Caution, RiskyAssumption, counted, listed, option, quoted
 from camfence._tolerances import DIGEST_WITHIN, OPTIMAL_WITHIN, SAVED_WITHIN
 from camfence.coverage.network import OBSTACLES_NEAR, Network
-from camfence.model.cameras import ERRORS
+from camfence.model.cameras import ERRORS, OPTIONAL
 from camfence.scheduling.plan import Schedule
 from camfence.verification.cautions import is_coarse
 
@@ -20,11 +20,14 @@ def conditions(network: Network, plan: Schedule) -> dict[str, Any]:
     """Nothing for exact cameras on open ground. An error is one number, or one for each id."""
     found: dict[str, Any] = {}
     cameras, used = network.cameras, np.unique(plan._shifts.cameras)
-    for name in ERRORS:
+    is_eroded = network._footprints.erosion.any()
+    for name in OPTIONAL if is_eroded else ERRORS:
         errors = getattr(cameras, name)
         if errors.any():
             each = dict(zip(cameras.id[used].tolist(), errors[used].tolist(), strict=True))
             found[name] = each if np.ptp(errors) else float(errors[0])
+    if is_eroded:
+        found["speed"] = network.target.speed
     if network.obstacles is not None and len(network.obstacles):
         within = min(float(cameras.range.max(initial=0)), OBSTACLES_NEAR)
         found["obstacles"] = _record(network, within)
@@ -57,7 +60,9 @@ def _is_number(value: Any, least: float = 0) -> bool:
 
 def malformed(document: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """Each bad key, and what it should hold."""
-    for name in ERRORS:
+    if not _is_number(document.get("speed", 0)):
+        yield "speed", "metres a second, 0 or more"
+    for name in OPTIONAL:
         stated = document.get(name, 0)
         if not all(map(_is_number, stated.values() if isinstance(stated, dict) else [stated])):
             yield name, "a number, 0 or more, or one for each id"
@@ -71,12 +76,18 @@ def malformed(document: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "obstacles", "the record that was saved with the plan"
 
 
-def smaller_errors(
+def smaller_allowances(
     document: Mapping[str, Any], network: Network, plan: Schedule
 ) -> Iterator[tuple[str, str]]:
-    """Each error that is smaller here than was planned with, and the cure."""
-    cameras = network.cameras
-    for name in ERRORS:
+    """Each error, trigger or speed that is smaller here than was planned with, and the cure."""
+    cameras, speed = network.cameras, document.get("speed", 0)
+    if network.target.speed < speed * (1 - SAVED_WITHIN):
+        yield (
+            f"was planned for a speed of {speed:g} m/s, which is {network.target.speed:g} here",
+            f"give the same or more, as with {option('speed', speed)}, and the same triggers",
+        )
+    for name in OPTIONAL:
+        kind = "errors" if name in ERRORS else "triggers"
         stated, errors = document.get(name, 0), getattr(cameras, name)
         for at in np.unique(plan._shifts.cameras).tolist() if stated else ():
             planned = stated.get(cameras.id[at], 0) if isinstance(stated, dict) else stated
@@ -84,7 +95,7 @@ def smaller_errors(
                 yield (
                     f"was planned with a {name} of {planned:g} for camera "
                     f"{quoted(cameras.id[at])}, which has {errors[at]:g} here",
-                    f"give the same errors or larger ones, as with {option(name, planned)}",
+                    f"give the same {kind} or larger ones, as with {option(name, planned)}",
                 )
                 break
 

@@ -25,7 +25,7 @@ from camfence.model.sites import direction
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.resumption import Outage, Resumption
 
-FORMAT, VERSION = "camfence-schedule", 3
+FORMAT, VERSION = "camfence-schedule", 4
 DIRECTIONS = ("left-to-right", "right-to-left", "inward", "outward")
 _NEWS = {"failed", "repaired", "remaining", "outage"}
 _KINDS = {
@@ -81,10 +81,10 @@ def dump(file: TextIO, network: Network | Graph, plan: Schedule, **extra: object
     if plan._fallbacks:
         planned["fallbacks"] = list(map(outage_record, plan._fallbacks))
     # A file has the lowest version that holds it, so that older releases can read what they may.
-    is_newest = plan._fallbacks or any(each.repaired for each in plan.resumptions)
+    has_fallen = plan._fallbacks or any(each.repaired for each in plan.resumptions)
     head = {
         "format": FORMAT,
-        "version": 3 if is_newest else 2 if planned else 1,
+        "version": 4 if "speed" in planned else 3 if has_fallen else 2 if planned else 1,
         "method": plan.method,
         "k": plan.k,
         "lifetime": finite(plan.lifetime),
@@ -260,7 +260,7 @@ class ScheduleFile:
     def check_conditions(
         self, network: Network | Graph, plan: Schedule, *, any_errors: bool = False
     ) -> list[str]:
-        """Refuses a network without the plan's errors or obstacles. Returns cautions."""
+        """Refuses a network without the plan's errors, obstacles or speed. Returns cautions."""
         if not isinstance(network, Network):
             return []
         stated = self.document
@@ -276,7 +276,7 @@ class ScheduleFile:
         cautions += conditions.taken_on_trust(self.name, network, plan)
         if stated.get("breach_free") and not plan.breach_free:
             cautions.append(f"{self.name} claims to be breach-free only for the other direction")
-        for lack, cure in conditions.smaller_errors(self.document, network, plan):
+        for lack, cure in conditions.smaller_allowances(self.document, network, plan):
             if not any_errors:
                 raise ValueError(f"{self.name} {lack}; {cure}")
             cautions.append(Caution(f"{self.name} {lack}"))

@@ -96,7 +96,7 @@ def quantity(text: str, style: Style) -> tuple[float, str]:
     if not (found := _QUANTITY.fullmatch(text)):
         raise ValueError("is not a number; give one, or leave the cell empty")
     sign, digits, exponent, unit = found.groups("")
-    small = style.small and not unit.startswith(("mm", "millimet"))
+    small = style.small and not unit.startswith(("mm", "ms", "milli"))
     if _EITHER.fullmatch(digits) and not exponent and not small:
         if style.mark is None:
             whole, part = re.split("[.,]", digits)

@@ -15,16 +15,19 @@ from camfence._messages import Assumption, column_option, counted, option, quote
 from camfence.io.tables import cells, companions, fields, headers
 from camfence.io.tables.delimited import from_text
 from camfence.io.tables.table import Table
-from camfence.io.tables.units import FOREIGN, LENGTHS, PERCENT, SECONDS, TIMES
+from camfence.io.tables.units import FOREIGN, PERCENT, SECONDS, TIMES
 
 _SHOWN = 30
 _ALIKE = 8
 _VALUE = re.compile(r'".*"|[-+.\d]+')
 _LARGE = ("x", "y", "range", "lifetime", "pixels", "position_error")
+_THOUSANDTH = 0.001
+"""Millimetres and milliseconds run into thousands too."""
 _PLAIN = re.compile(r"[-\d.e\n]*", re.ASCII)
 _THREE_DECIMALS = re.compile(r"\.\d{3}$", re.MULTILINE)
 _END = r"(-?\d+(?:\.\d+)?|[a-z]+) ?(?:°|deg)?"
 _ARC = re.compile(rf"{_END} ?(?:-|\u2014|\.\.+|~| to | bis ) ?{_END}")
+_DELAY = re.compile(r"\D{0,12}\d(?!\d*([-/.:])\d+\1\d)")
 _WHOLE = re.compile(r"(\d+)\.0+")
 _FRACTION = re.compile(r"\d+\.\d*[1-9]\d*")
 
@@ -52,7 +55,7 @@ class Columns:
                 column.unit in FOREIGN
                 and is_other
                 and not headers.parts(table.header[column.at])[1]
-            ):
+            ) or (field == "trigger" and field not in mapping and not self._serves(field, column)):
                 del self.found[field]
         self.unit_at = companions.unit_columns(table, self.found)
         self.reference_at = companions.references(table, self.found)
@@ -79,7 +82,10 @@ class Columns:
         if field == "id" and column.rank >= headers.RARE:
             names = set(map(name_of, self.table.columns[column.at]))
             return len(names - {""}) == len(self.table)
-        return self._has_unit(field, column) and bool(self.table.sample(column.at))
+        sample = self.table.sample(column.at)
+        if field == "trigger":  # such a column may as well name the sensor, or hold a date
+            return any(map(_DELAY.match, sample))
+        return self._has_unit(field, column) and bool(sample)
 
     def keep(self, rows: Sequence[int]) -> None:
         """Drops the other rows, before any is parsed."""
@@ -185,7 +191,7 @@ class Columns:
         column = self.cells(field) if given is None else given
         if given is None and field in self.unit_at:
             column = self._with_units(field, column, unit)
-        large = field in _LARGE or fields.UNITS[field].get(unit) == LENGTHS["mm"]
+        large = field in _LARGE or fields.UNITS[field].get(unit) == _THOUSANDTH
         values = self._plain(column, large)
         units = {unit}
         if values is not None:

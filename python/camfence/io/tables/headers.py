@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from camfence.io.tables.units import ANGLES, FOREIGN, LENGTHS, PIXELS, TIMES, vocabulary
+from camfence.io.tables.units import ANGLES, DELAYS, FOREIGN, LENGTHS, PIXELS, TIMES, vocabulary
 
 ALIASES = {
     "id": "deployment_id camera_id cam_id osm_id identifier camera_name name camera cam label "
@@ -34,6 +34,7 @@ ALIASES = {
     "lifetime": "life battery battery_life battery_lifetime battery_remaining runtime endurance",
     "position_error": "pos_error location_error positional_error",
     "heading_error": "bearing_error azimuth_error direction_error compass_error",
+    "trigger": "trigger_time trigger_speed trigger_latency",
     "pixels": "sensor_width_px sensor_pixels image_width horizontal_pixels horizontal_resolution "
     "width_px",
     "tilt": "camera_tilt",
@@ -72,6 +73,7 @@ UNITS: dict[str, Mapping[str, Any]] = {
     **dict.fromkeys(("tilt", "vertical_fov", "heading_error", "turn"), ANGLES),
     "lifetime": TIMES,
     "pixels": PIXELS,
+    "trigger": DELAYS,
 }
 
 NORTHS = {

@@ -1,4 +1,4 @@
-"""Units of length, angle and time, as people write them."""
+"""Units of length, angle, time and speed, as people write them."""
 
 from __future__ import annotations
 
@@ -33,6 +33,22 @@ ANGLES = _spellings(
         "deg degs degree degrees grados gradi degres graden dd ° º ˚": 1.0,
         "rad radian radians": 180 / math.pi,
         "gon gons gradians": 0.9,
+    }
+)
+DELAYS = _spellings(
+    {
+        "s sec secs second seconds": 1.0,
+        "ms msec msecs millisecond milliseconds": 0.001,
+        "min mins minute minutes": 60.0,
+    }
+)
+SPEEDS = _spellings(
+    {
+        "m/s mps": 1.0,
+        "km/h km/hr kmh kph kmph": 1 / 3.6,
+        "mph mi/h": 0.44704,
+        "ft/s": 0.3048,
+        "kn kt kts knot knots": 1852 / 3600,
     }
 )
 PIXELS = _spellings({"px pixel pixels": 1.0})

@@ -52,6 +52,7 @@ function fieldsOf({ cameras, plan, changes, unit }, camera) {
   const fields = Object.entries(cameras.fields).map(([name, values]) => {
     const value = values[camera];
     if (name === "lifetime") return [name, number(value, unit)];
+    if (name === "trigger") return [name, number(value, "s")];
     if (name.endsWith("itude")) return [name, `${value.toFixed(6)}°`];
     return [name, ANGLES.includes(name) ? `${+value.toFixed(2)}°` : `${+value.toFixed(2)} m`];
   });

@@ -187,6 +187,24 @@ function intruderLayer({ intruder, plan, area }, now) {
   };
 }
 
+/** The route makes sense only over the footprints of its own shift. */
+function exposureLayer({ length, shift, route, place }, now) {
+  const ring = (pen, at, radius) => {
+    ink(pen, "transparent", RED, 2.5);
+    mark(pen, at, radius);
+  };
+  return {
+    name: `thinnest place (${length.toFixed(2)} m in view)`,
+    key: (pen) => ring(pen, [13, 9], 6),
+    draw(pen, view) {
+      const [x, y] = view.pixel(...place);
+      if (now.shift === shift) arrow(pen, pixels(view, route), 2, [6, 4]);
+      ring(pen, [x, y], 10);
+      label(pen, `${length.toFixed(2)} m in shift ${shift}`, [x, y - 15], RED);
+    },
+  };
+}
+
 function breachLayer({ breach, plan }, now) {
   return {
     name: "breach",
@@ -359,6 +377,7 @@ export function makeLayers(scene, stage, now) {
       key: (pen) => arrow(pen, [[3, 9], [18, 9]]),
       draw: (pen, view) => arrow(pen, pixels(view, route)),
     },
+    scene.exposure && exposureLayer(scene.exposure, now),
     scene.breach && breachLayer(scene, now),
     gap && {
       name: "stays open",

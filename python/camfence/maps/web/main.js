@@ -82,7 +82,7 @@ function addKey(layer, toggled) {
 }
 
 function addPlaces(scene, stage, setTime) {
-  const { cameras, plan, changes, breach, route, gap, reach, unit, breachedIn } = scene;
+  const { cameras, plan, changes, breach, route, gap, exposure, reach, unit, breachedIn } = scene;
   const add = (name, points, time, shift) => {
     const onclick = () => {
       if (points?.length) stage.show(points, points === stage.box ? 0 : 2 * reach);
@@ -98,6 +98,7 @@ function addPlaces(scene, stage, setTime) {
   if (changes?.turned.length) add("Turned cameras", postsOf(changes.turned));
   if (route) add("Unseen route", route);
   if (gap) add("Gap", gap);
+  if (exposure) add("Thinnest place", exposure.place, plan.times[exposure.shift], exposure.shift);
   if (breachedIn !== undefined) {
     add(
       "Breach",

@@ -42,6 +42,13 @@ def checked_model(model: Mapping[str, float]) -> Cameras:
     return Cameras(x=0, y=0, heading=0, **fields)
 
 
+def checked_spacing(spacing: float) -> float:
+    if (value := floats("spacing", spacing)).ndim:
+        raise ValueError(f"spacing has shape {value.shape}; give one number")
+    require("spacing", value, (value >= 0) & (value <= 1e6), "give metres, from 0 to a million")
+    return float(value)
+
+
 def checked_spots(spots: Spots | None) -> Shapes | None:
     """Single points, lines and polygons, in two dimensions and none of them empty."""
     if spots is None:

@@ -21,11 +21,12 @@ from functools import partial
 import numpy as np
 import shapely
 
-from camfence._arrays import Floats, Ints
+from camfence._arrays import Floats, Ints, Mask
 from camfence._graphs import components
 from camfence._tolerances import OPTIMAL_WITHIN, WHOLE_COUNT
 from camfence.model.cameras import Cameras
 from camfence.planning.linked import SOLID, Linked
+from camfence.planning.placing.posts import Posts, evenly
 from camfence.planning.placing.problem import CannotPlaceError, Problem
 from camfence.planning.placing.sampled.frontier import frontiers, refusal
 from camfence.planning.placing.sampled.linking import Linker
@@ -50,7 +51,14 @@ _MOST_TOP_UPS = 50
 
 def place_by_candidates(problem: Problem, hint: Cameras | None) -> Cameras:
     """All the new cameras that the goal needs. Those of `hint` are among the candidates."""
-    return _Search(problem, hint).run()
+    try:
+        return _Search(problem, hint).run()
+    except CannotPlaceError:
+        spots = problem.spots
+        if not problem.spacing or spots is None or not (shapely.get_dimensions(spots) == 1).any():
+            raise
+    # Cameras that stand anywhere on a line leave stretches between them too short for another.
+    return _Search(replace(problem, spots=evenly(spots, problem.spacing)), hint).run()
 
 
 def bound_by_candidates(problem: Problem) -> int:
@@ -103,6 +111,7 @@ class _Search:
         self.is_exact = self.sampler.fov >= 360 and self.sampler.can_try_all
         self.linker = Linker(problem, exact=self.is_exact)
         self.may_split = True
+        self.posts = Posts(problem.spacing, problem.network.cameras)
         self.stations = Stations(self.linker.edges)
         self.flow = Flow(problem.capacities, problem.goal.demand)
         self.added, self.copies = NO_POSES, np.empty(0, dtype=np.int64)
@@ -191,7 +200,7 @@ class _Search:
         # A chain through nearly spent batteries is cheap, but gains little.
         least, ample = self.flow.least, min(short, capacity) / 2
         if self.flow.room(linked, chain) <= ample:
-            roomy = self._cheapest(linked, self.pool, ample)
+            roomy = self._cheapest(linked, self.pool, ample)[0]
             if roomy and round(roomy.cost) <= 2 * round(chain.cost):
                 chain, least = roomy, ample
             elif self.may_split:
@@ -201,6 +210,7 @@ class _Search:
                     return
         poses = self.pool[_chosen(linked, chain)]
         copies = max(1, int(min(self.flow.room(linked, chain), short) / capacity + OPTIMAL_WITHIN))
+        copies = 1 if self.problem.spacing else copies  # they would share their posts
         least = max(least, (copies - 1) * capacity)
         route = linked.centres[chain.pieces]
         first = 0
@@ -209,6 +219,7 @@ class _Search:
             poses, route = self._improved(poses, route, first, rest, least)
             first = max(len(poses) - rest, first + 1)
         poses[:, 3] = 0
+        self.posts.add(poses[:, :2])
         self.added = np.vstack([self.added, poses])
         self.copies = np.append(self.copies, np.full(len(poses), copies))
         self.flow.capacities = np.append(self.flow.capacities, [copies * capacity] * len(poses))
@@ -219,9 +230,10 @@ class _Search:
         while True:
             linked = self.linker.link(self.added, self.pool)
             self.flow = self.flow.on(linked)
-            if chain := self._cheapest(linked, self.pool, self.flow.least):
+            chain, allowed = self._cheapest(linked, self.pool, self.flow.least)
+            if chain:
                 return linked, chain
-            usable = self.flow.spare(linked) > self.flow.least
+            usable = allowed & (self.flow.spare(linked) > self.flow.least)
             gaps = frontiers(linked, usable, self.stations, scale)
             stuck = 0 if gaps[0].station > furthest + scale / 4 else stuck + 1
             furthest = furthest if stuck else gaps[0].station
@@ -258,7 +270,7 @@ class _Search:
             self.problem.report("improving the placement", min(first, len(poses)), len(poses))
             pool = np.vstack([poses, *fresh])
             linked = self.linker.link(self.added, pool)
-            chain = self._cheapest(linked, pool, least, known=len(poses))
+            chain = self._cheapest(linked, pool, least, known=len(poses))[0]
             if chain and 0 < len(chosen := _chosen(linked, chain)) <= len(poses):
                 poses, route = pool[chosen], linked.centres[chain.pieces]
 
@@ -280,13 +292,33 @@ class _Search:
             search(wider, sampler.nudged(mine, 14 * effort, size))
         return poses, route
 
-    def _cheapest(self, linked: Linked, pool: Floats, least: float, known: int = 0) -> Chain | None:
-        """A thin margin costs extra, though in all less than a camera does."""
+    def _cheapest(
+        self, linked: Linked, pool: Floats, least: float, known: int = 0
+    ) -> tuple[Chain | None, Mask]:
+        """A chain that keeps the spacing, and the pieces that were left to it.
+
+        The first `known` poses are such a chain. A thin margin costs extra, though in all less
+        than a camera does.
+        """
         thin = 1 / (1 + pool[:, 3] * 200 / self.sampler.scale)
         each = 1 + thin * (0.4 / (known + 1) if known else 0)
-        costs = np.concatenate([np.zeros(linked.standing), each, [0]])
+        each[~self.posts.leave_room_at(pool[:, :2])] = math.inf
         tries = len(linked.twins) if self.is_exact and not known else _SEAM_TRIES
-        return self.flow.on(linked).cheapest(linked, costs[linked.aim], least, tries)
+        flow = self.flow.on(linked)
+        while True:
+            costs = np.concatenate([np.zeros(linked.standing), each, [0]])[linked.aim]
+            chain = flow.cheapest(linked, costs, least, tries)
+            chosen = _chosen(linked, chain) if chain else np.empty(0, dtype=np.int64)
+            if not len(clashes := chosen[self.posts.clashes(pool[chosen, :2])]):
+                return chain, costs < math.inf
+            # Of two that clash, a known one or else the first keeps the ground round it.
+            for first, second in clashes.tolist():
+                if max(each[first], each[second]) < math.inf:
+                    kept = second if second < known else first
+                    ruled_out = self.posts.round(pool[kept, :2], pool[:, :2])
+                    ruled_out[:known] = ruled_out[kept] = False
+                    each[ruled_out] = math.inf
+                    each[first + second - kept] = math.inf
 
 
 def _chosen(linked: Linked, chain: Chain) -> Ints:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import shapely
 
 from camfence._arrays import Mask
 from camfence._host import Progress
+from camfence._messages import option
 from camfence._tolerances import OPTIMAL_WITHIN
 from camfence.coverage.network import Network
 from camfence.footprints.base import MAX_LINKS
@@ -18,18 +20,20 @@ from camfence.model.cameras import RULES, Cameras
 from camfence.model.power import Power
 from camfence.model.sites import Ring
 from camfence.planning.goal import Goal
-from camfence.planning.placing.arguments import Spots, checked_model, checked_spots
+from camfence.planning.placing.arguments import Spots, checked_model, checked_spacing, checked_spots
 from camfence.planning.placing.bridging.bound import lower_bound
 from camfence.planning.placing.bridging.ground import Pieces, Sector
 from camfence.planning.placing.bridging.proposals import proposals
 from camfence.planning.placing.bridging.transport import whole_units
 from camfence.planning.placing.candidates import bound_by_candidates, place_by_candidates
+from camfence.planning.placing.posts import Posts
 from camfence.planning.placing.problem import CannotPlaceError, Problem
 from camfence.planning.placing.result import Placement
 from camfence.planning.placing.spares import needed
 from camfence.scheduling.plan import Schedule
 
 MAX_ADDED = 1_000_000
+_MOST_RESOLUTIONS = 3
 _MOST_CHECKS = 5_000
 """Cameras times new cameras, up to which each is checked by planning without it."""
 
@@ -43,20 +47,58 @@ def place(
     *,
     standby: float = 0.0,
     handover: float = 0.0,
+    spacing: float = 0.0,
     progress: Progress | None = None,
 ) -> Placement:
     """Add the fewest cameras of one `model` that give k barriers, lasting `goal` if it is given.
 
     `model` maps camera fields to numbers, and needs a height. The cameras stand in the site and
     outside obstacles, or only on `spots`: rows of x and y, or shapely points, lines and polygons.
-    Where that cannot be done, `CannotPlaceError` says why. The goal is met under `standby` and
-    `handover`, as in `schedule`. A long run calls `progress(stage, done, total)`.
+    None stands nearer than `spacing` metres to another camera, new or old. Where that cannot be
+    done, `CannotPlaceError` says why. The goal is met under `standby` and `handover`, as in
+    `schedule`. A long run calls `progress(stage, done, total)`.
     """
     if not isinstance(network, Network):
         raise TypeError(f"network is a {type(network).__name__}; give a Network, with its site")
     wanted = Goal.checked(goal, k, Power.checked(standby, handover))
-    problem = Problem(network, checked_model(model), wanted, checked_spots(spots), progress)
-    return _placed(problem)
+    new, allowed = checked_model(model), checked_spots(spots)
+    problem = Problem(network, new, wanted, allowed, progress, checked_spacing(spacing))
+    return _at_own_resolution(problem)
+
+
+def _at_own_resolution(problem: Problem) -> Placement:
+    """The default resolution on terrain follows the cameras' ranges, and so the new ones move it.
+
+    A placement must hold at the one that its cameras get when they are next planned.
+    """
+    network = problem.network
+    as_new = network._sampled_for(problem.model)
+    tried = network if len(network.cameras) else as_new
+    try:
+        found = _placed(replace(problem, network=tried))
+    except CannotPlaceError:
+        if as_new.resolution == tried.resolution:
+            raise
+        found = _placed(replace(problem, network=as_new))
+    for _ in range(_MOST_RESOLUTIONS):
+        if (settled := network._sampled_for(found.cameras)).resolution == found.network.resolution:
+            return found
+        # Another count could move the resolution back, so cameras that hold there are kept.
+        again = replace(problem, network=settled)
+        whole, plan = _planned(again, found.added)
+        if problem.goal.is_met_by(plan.lifetime):
+            least = min(_least(again), len(found.added))
+            return Placement._of(whole, plan, added=found.added, lower_bound=least)
+        found = _placed(again)
+    raise CannotPlaceError(
+        "each placement moves the default resolution to one at which it fails; give a "
+        + option("resolution")
+    )
+
+
+def _least(problem: Problem) -> int:
+    """A bound that is true under any standby and handover, since those only cost more."""
+    return max(_shortfall(problem), lower_bound(problem, Pieces.of(problem)))
 
 
 def _placed(problem: Problem) -> Placement:
@@ -109,9 +151,7 @@ def _by_approximations(problem: Problem) -> Placement:
                 "before the goal is reached; give it a longer one, or lower the goal"
             )
         network, weaker = approximation.network(problem.network), model.replace(lifetime=usable)
-        found = _placed(
-            Problem(network, weaker, approximation.goal, problem.spots, problem.progress)
-        )
+        found = _placed(replace(problem, network=network, model=weaker, goal=approximation.goal))
         least = found.lower_bound if least is None else least
         added = found.added.replace(lifetime=model.lifetime[0])
         network, plan = _planned(problem, added)
@@ -154,6 +194,11 @@ def _require_useful(problem: Problem) -> None:
             f"angles of {model.min_angle[0]:g} and {model.max_angle[0]:g} degrees; change its "
             "height, range or angles"
         )
+    elif sector._replace(error=model.position_error[0]).span > 0:
+        why = (
+            f"at {problem.network.target.speed:g} m/s, an intruder can cross its view within its "
+            f"trigger of {model.trigger[0]:g} s; use a model that is quicker or sees more"
+        )
     else:
         why = "its position error leaves no ground that it is sure to see; survey better"
     raise CannotPlaceError(f"the model sees nothing: {why}")
@@ -186,6 +231,8 @@ def _is_outdoors(network: Network, cameras: Cameras) -> Mask:
 
 def _checked(problem: Problem, added: Cameras, least: int) -> Placement | None:
     """The placement without its spares, or None if planning on it misses the goal."""
+    if not Posts(problem.spacing, problem.network.cameras).allow(added):
+        return None
     best, fewer = None, _in_order(problem, added)
     while True:
         added = _named(problem, fewer)

@@ -31,6 +31,8 @@ class Problem:
     spots: Shapes | None
     """Points, lines and polygons. None is anywhere in the site. Obstacles are ruled out anyway."""
     progress: Progress | None = None
+    spacing: float = 0.0
+    """No new camera stands nearer than this to any other, new or old."""
 
     def new(self, x: ArrayLike, y: ArrayLike, heading: ArrayLike) -> Cameras:
         """Cameras of the model."""

@@ -18,6 +18,7 @@ from camfence._tolerances import (
     VERIFIER_ANGLE,
     VERIFIER_CLEARANCE,
     VERIFIER_LEVEL,
+    VERIFIER_MARGIN,
     VERIFIER_SAG,
     VERIFIER_SEAL,
     VERIFIER_SLIVER,
@@ -35,7 +36,7 @@ class Shadows:
         parts, source = obstacles._parts
         hides = obstacles.height[source] > 0
         self._parts, self._tops, self._chin = parts[hides], obstacles.height[source[hides]], chin
-        self._tree = shapely.STRtree(self._parts)
+        self._tree, self._solid = shapely.STRtree(self._parts), obstacles.solid[source[hides]]
 
     def cast(self, at: Floats, height: float, error: float, reach: float) -> Shapes:
         """Polygons that together are what is hidden within `reach` of a camera."""
@@ -64,6 +65,24 @@ class Shadows:
         if not standing:
             return np.array([shapely.Point(0, 0).buffer(2 * reach)])
         return np.concatenate(shadows)
+
+    def fringes(self, at: Floats, shadows: Shapes, seen: shapely.Geometry, width: float) -> Shapes:
+        """The ground from which a walk of `width` leads into shadow, as far as it is `seen`.
+
+        Such a walk crosses the shadows' common outline, and never where that runs along a solid.
+        """
+        around = np.add(shapely.bounds(seen), [-width, -width, width, width])
+        outline = shapely.union_all(shadows).boundary.intersection(shapely.box(*around))
+        near = self._tree.query(shapely.box(*(around + np.tile(at, 2))))
+        solids = shapely.transform(self._parts[near[self._solid[near]]], lambda xy: xy - at)
+        outline = outline.difference(shapely.union_all(grown(solids, VERIFIER_MARGIN)))
+        # GEOS smooths a line before it buffers it, so each edge is buffered by itself.
+        corners, line = shapely.get_coordinates(shapely.get_parts(outline), return_index=True)
+        first = np.flatnonzero(line[1:] == line[:-1])
+        edges = np.asarray(shapely.linestrings(corners[np.column_stack([first, first + 1])]))
+        steps = int(np.pi / 4 * np.sqrt(width / (2 * VERIFIER_SAG))) + 2
+        edges = edges[shapely.dwithin(seen, edges, width)]
+        return np.asarray(shapely.buffer(edges, width, quad_segs=steps))
 
 
 def grown(shapes: Shapes, by: float) -> Shapes:

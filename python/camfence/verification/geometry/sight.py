@@ -2,19 +2,21 @@
 
 A sight line is tested exactly. Between two lines of cell centres the bilinear ground under it is
 a parabola, which three samples fix. A point must be seen from each of a sample of the places where
-the camera may stand.
+the camera may stand. Erosion then takes the points near a lattice cell that is not wholly seen.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
+from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from camfence._arrays import Floats, Ints, Mask, Shapes
-from camfence._tolerances import LEAST_DIVISOR, ON_CENTRES
+from camfence._tolerances import LEAST_DIVISOR, ON_CENTRES, VERIFIER_MARGIN
 from camfence._tolerances import VERIFIER_SIGHT_SLACK as SLACK
 from camfence.model.mounting import Mounting
 from camfence.model.obstacles import Obstacles
@@ -26,17 +28,27 @@ if TYPE_CHECKING:
 
 _BATCH = 20_000
 """Sight lines followed together: enough to keep numpy busy, few enough to stay in cache."""
+_STEPS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
 
 
 class Sight:
     """What the cameras of a network on terrain see."""
 
-    def __init__(self, network: Network, mounted: Mounting, fov: Floats, ends: Shapes) -> None:
-        """`fov` allows for the error in heading. `ends` are those of a strip, and the solids."""
+    def __init__(
+        self,
+        network: Network,
+        mounted: Mounting,
+        fov: Floats,
+        erosions: Floats,
+        ends: Sequence[BaseGeometry],
+        solids: Shapes,
+    ) -> None:
+        """`fov` allows for the error in heading. `ends` are those of a strip."""
         assert network.terrain is not None
         assert network.resolution is not None
-        self._network, self._terrain, self._ends = network, network.terrain, shapely.STRtree(ends)
-        self._mounted, self._fov = mounted, fov
+        self._network, self._terrain = network, network.terrain
+        self._ends, self._solids = shapely.STRtree([*ends, *solids]), shapely.STRtree(solids)
+        self._mounted, self._fov, self._erosions = mounted, fov, erosions
         self._obstacles = network.obstacles or Obstacles([])
         self._tree = shapely.STRtree(self._obstacles.shapes)
         self._step = network.resolution
@@ -55,7 +67,8 @@ class Sight:
             batches = np.array_split(lines, count // _BATCH or 1, axis=1)
             clear = np.concatenate([self._clear(batch) for batch in batches])
             for slot, points, _ in waiting:
-                shapes[slot] = self._squares(points[clear[: len(points)]])
+                seen = points[clear[: len(points)]]
+                shapes[slot] = self._squares(self._eroded(seen, self._erosions[indices[slot]]))
                 clear = clear[len(points) :]
             waiting, count = [], 0
         return shapes
@@ -98,8 +111,9 @@ class Sight:
         lines: Floats = np.empty((6, 0))
         if not len(eyes):
             return points, lines
-        low = np.ceil(np.maximum(box[:2] - step, limits[0]) / step).astype(np.int64)
-        high = np.floor(np.minimum(box[2:] + step, limits[1]) / step).astype(np.int64)
+        pad = erosion + 4 * step if (erosion := self._erosions[camera]) else step
+        low = np.ceil(np.maximum(box[:2] - pad, limits[0]) / step).astype(np.int64)
+        high = np.floor(np.minimum(box[2:] + pad, limits[1]) / step).astype(np.int64)
         points = np.column_stack([a.ravel() for a in np.meshgrid(*map(np.arange, low, high + 1))])
         for nth, eye in enumerate(eyes):
             points, lines = self._in_view(
@@ -176,6 +190,26 @@ class Sight:
                 lines, stride, crossing = (a.take(keep, axis=1) for a in (lines, stride, crossing))
         return clear
 
+    def _eroded(self, points: Ints, erosion: float) -> Ints:
+        """The points that are `erosion` or more from every cell by which one can leave the view."""
+        if not erosion or not len(points):
+            return points
+        origin = points.min(axis=0) - 1
+        seen = np.zeros(points.max(axis=0) - origin + 2, dtype=bool)
+        seen[tuple((points - origin).T)] = True
+        beyond = points[:, None] + _STEPS
+        last, way = np.nonzero(~seen[tuple(np.moveaxis(beyond - origin, 2, 0))])
+        exits = beyond[last, way]
+        steps = shapely.linestrings(np.stack([points[last], exits], axis=1) * self._step)
+        exits = np.delete(exits, self._solids.query(steps, "dwithin", VERIFIER_MARGIN)[0], axis=0)
+        if not len(exits):
+            return points
+        corners = np.zeros_like(seen)
+        corners[tuple((exits - origin).T)] = True
+        corners = ndimage.binary_dilation(corners, np.ones((3, 3), dtype=bool))
+        apart = np.asarray(ndimage.distance_transform_edt(~corners)) * self._step
+        return np.compress(apart[tuple((points - origin).T)] >= erosion - SLACK, points, axis=0)
+
     def _squares(self, points: Ints) -> BaseGeometry:
         if not len(points):
             return shapely.Polygon()
@@ -192,6 +226,6 @@ class Sight:
         apart = shapely.distance(ends, shapely.points(points * step))
         near = points[(apart > SLACK) & (apart <= step + SLACK)]
         near = near[shapely.intersects_xy(self._network.site.polygon, near * step)]
-        beyond: Ints = np.add(near[:, None], [(1, 0), (-1, 0), (0, 1), (0, -1)]).reshape(-1, 2)
+        beyond: Ints = (near[:, None] + _STEPS).reshape(-1, 2)
         edges = shapely.linestrings(np.stack([np.repeat(near, 4, axis=0), beyond], axis=1) * step)
         return beyond[shapely.dwithin(ends, edges, SLACK)]

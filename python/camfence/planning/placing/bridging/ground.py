@@ -14,7 +14,7 @@ from camfence import _core
 from camfence._arrays import Floats, Ints, Shapes
 from camfence._tolerances import FOOTPRINT_SAG, GAP_SEAM, GROUND_GROWTH, POLYGON_SAG
 from camfence.footprints.aims import Aims
-from camfence.footprints.loops import loops_of, polygons_in
+from camfence.footprints.loops import edges_of, loops_of, polygons_in, reflex_corners
 from camfence.footprints.obstacles import solids
 from camfence.footprints.sectors import radii
 from camfence.model.boundary import boundary
@@ -41,7 +41,8 @@ class Sector(NamedTuple):
         """On slopes, the angles may allow any distance within range."""
         aim = Aims.of(problem.model)
         inner, outer = radii(aim, problem.network.target) if is_flat else (np.zeros(1), aim.range)
-        return cls(*(float(v[0]) for v in (inner, outer, aim.fov, aim.position_error)))
+        inset = aim.position_error + problem.network.target._erosion(aim.trigger)
+        return cls(*(float(v[0]) for v in (inner, outer, aim.fov, inset)))
 
     @property
     def span(self) -> float:
@@ -107,18 +108,11 @@ class Ground:
 
     @cached_property
     def edges(self) -> Floats:
-        loops = [shapely.get_coordinates(ring) for ring in shapely.get_rings(self.grown)]
-        return np.vstack([np.c_[loop[:-1], loop[1:], np.zeros(len(loop) - 1)] for loop in loops])
+        return edges_of(self.grown)
 
     @cached_property
     def corners(self) -> Floats:
-        """Each reflex vertex, between its neighbours."""
-        found = []
-        for ring in shapely.get_rings(shapely.orient_polygons(self.area)):
-            at = shapely.get_coordinates(shapely.remove_repeated_points(ring))[:-1]
-            before, after = np.roll(at, 1, axis=0), np.roll(at, -1, axis=0)
-            found.append(np.stack([before, at, after], 1)[cross(at - before, after - at) < 0])
-        return np.concatenate(found)
+        return reflex_corners(self.area)
 
     def gaps(self, span: float, slack: float) -> _core.Gaps:
         outlines = _outlines(self.shapes)

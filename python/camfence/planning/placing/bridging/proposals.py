@@ -10,7 +10,13 @@ import shapely
 
 from camfence import _core
 from camfence._arrays import Floats, Ints
-from camfence._tolerances import GAP_TOUCH, OPTIMAL_WITHIN, POLYGON_SAG, QUOTIENT_ROUNDING
+from camfence._tolerances import (
+    GAP_TOUCH,
+    ON_OUTLINE,
+    OPTIMAL_WITHIN,
+    POLYGON_SAG,
+    QUOTIENT_ROUNDING,
+)
 from camfence.model.cameras import Cameras
 from camfence.planning.placing.bridging import rings
 from camfence.planning.placing.bridging.bound import MANY_AMOUNTS, is_uniform
@@ -20,6 +26,7 @@ from camfence.planning.placing.bridging.graph import FEW_SHAPES, GapGraph
 from camfence.planning.placing.bridging.ground import END, NOBODY, START, Ground, Pieces, Sector
 from camfence.planning.placing.bridging.transport import whole_units
 from camfence.planning.placing.bridging.ways import Ways
+from camfence.planning.placing.posts import posts_of
 from camfence.planning.placing.problem import Problem
 
 _PRICING_ROUNDS = 12
@@ -129,10 +136,15 @@ class _Bridges:
     def _cameras(self, ways: Ways, counting: FixedChargeFlow, flow: Floats) -> Cameras:
         copies = whole_units(flow, counting.per_chain).astype(np.int64) * (counting.costs > 0)
         rows, stands = np.flatnonzero(copies), [np.empty((0, 3))]
+        spacing = self.problem.spacing and self.problem.spacing + ON_OUTLINE  # for rounding
+        self.chains.keep_apart(spacing, posts_of(self.problem.network.cameras))
         for done, row in enumerate(rows.tolist()):
             self.problem.report("spreading the slack", done, len(rows))
-            chain = self.chains.spread(ways.line(row)).reshape(-1, 3)
-            stands.append(np.repeat(chain, copies[row], axis=0))
+            # Without a spacing, the copies of a chain share its posts.
+            laid, each = (copies[row], 1) if spacing else (1, copies[row])
+            for _ in range(laid):
+                chain = self.chains.spread(ways.line(row)).reshape(-1, 3)
+                stands.append(np.repeat(chain, each, axis=0))
         x, y, heading = np.vstack(stands).T
         return self.problem.new(x, y, heading % 360 * (self.problem.model.fov[0] < 360))
 

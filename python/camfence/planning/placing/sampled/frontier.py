@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from camfence._arrays import Floats, Ints, Mask
 from camfence._graphs import arcs, components
 from camfence._messages import near
 from camfence._tolerances import MAP_SAG
+from camfence.footprints.loops import polygons_in
+from camfence.model.sites import Ring
 from camfence.planning.linked import SOLID, Linked
 from camfence.planning.placing.problem import CannotPlaceError, Problem
 from camfence.planning.stretches import Stations
@@ -36,6 +39,8 @@ def frontiers(linked: Linked, usable: Mask, stations: Stations, scale: float) ->
     at = np.full(count, np.nan)
     at[pieces] = stations.of(centres[pieces])
     at[linked.end], at[linked.start] = stations.length, 0
+    if linked.is_ring:
+        _settle_at_seam(at, graph, linked, stations)
     low, high = np.full(count, np.inf), np.full(count, -np.inf)
     np.minimum.at(low, cluster[pieces], at[pieces])
     np.maximum.at(high, cluster[pieces], at[pieces])
@@ -62,11 +67,31 @@ def frontiers(linked: Linked, usable: Mask, stations: Stations, scale: float) ->
     return found or [at_start]  # on a ring, the two ends miss each other at the seam
 
 
+def _settle_at_seam(at: Floats, graph: csr_array, linked: Linked, stations: Stations) -> None:
+    """A footprint's centre may lie across the seam from its piece, and so a whole lap away.
+
+    Such a piece is moved to the side of the nearest linked piece whose station is sure.
+    """
+    length, seam = stations.length, shapely.LineString(stations.start)
+    is_sure = ~np.isnan(at) & (linked.aim != SOLID)
+    centres = shapely.points(linked.centres[is_sure])
+    is_sure[is_sure] = ~shapely.dwithin(seam, centres, 2 * linked.footprints.reach.max(initial=0))
+    is_sure[linked.start] = is_sure[linked.end] = True
+    if not is_sure.any():
+        return
+    sure = np.flatnonzero(is_sure)
+    nearest = dijkstra(graph, False, sure, True, unweighted=True, min_only=True)[2]
+    apart = np.where(nearest < 0, 0, at - at[nearest.clip(0)])
+    at[apart > length / 2], at[apart < -length / 2] = 0, length
+
+
 def refusal(
     problem: Problem, linked: Linked, gap: Frontier, stations: Stations
 ) -> CannotPlaceError:
     shapes = linked.footprints.shapes(np.unique(linked.aim[gap.pieces]), MAP_SAG)
-    corners = shapely.get_coordinates(shapes)
+    # A camera at the front may also see ground beyond the gap, in a piece that hangs loose.
+    parts = polygons_in(shapely.union_all(shapes))[0]
+    corners = shapely.get_coordinates(parts[np.argsort(shapely.area(parts))[-1:]])
     at = stations.of(corners)
     at[at > gap.station + 2 * linked.footprints.reach.max(initial=0)] = -1  # back over the seam
     x, y = (corners[np.argmax(at)] if len(corners) else stations.start.mean(axis=0)).tolist()
@@ -90,12 +115,19 @@ def _why(problem: Problem, x: float, y: float) -> str:
         for block in shapely.get_parts(
             shapely.union_all(hiding[shapely.dwithin(hiding, here, 4 * reach)])
         ):
-            sides = (shapely.LineString(side) for side in (network.site.entry, network.site.exit))
+            line = shapely.LinearRing if isinstance(network.site, Ring) else shapely.LineString
+            sides = (line(side) for side in (network.site.entry, network.site.exit))
             if block.intersects(nearby) and all(block.intersects(side) for side in sides):
                 return (
                     "an obstacle spans the site, and an intruder may walk through it unseen; mark "
                     "it solid if nobody can, or draw the site round it"
                 )
+    if problem.spacing:
+        spots = "add spots there, " * (problem.spots is not None)
+        return (
+            f"no camera that was tried closes it from {problem.spacing:g} m off the others; lower "
+            f"the spacing, {spots}or use a model that sees further"
+        )
     if problem.spots is not None:
         return "the spots do not reach it; add spots there, or use a model that sees further"
     return (
