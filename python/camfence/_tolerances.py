@@ -106,7 +106,7 @@ EXPOSURE_SAG = 2e-3
 """For a first look at each shift. It only rules shifts out, so it costs time and no accuracy."""
 
 EXPOSURE_SEAL = 3e-5
-"""Among obstacles, unseen ground shrinks by this, which closes the hairline between two shadows of a
+"""Among obstacles, unseen ground shrinks by this, to close the hairline between two shadows of a
 thin wall. Open ground grows by as much, which leaves a solid wall most of its `SOLID_GROWTH`."""
 
 EXPOSURE_STEP = 1e-6
