@@ -2,7 +2,9 @@
 
 import io
 import re
+from datetime import datetime
 from importlib import resources
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -155,6 +157,62 @@ def test_batteries_and_rosters_of_a_resumed_plan(show):
             if time <= times[-1] or camera == lost:
                 left = plan._ledger(network, time).charges()[camera]
                 assert float(state.split()[-1]) == pytest.approx(left, rel=1e-5)
+
+
+@pytest.mark.parametrize("in_season", [True, False])
+def test_charge_follows_the_ledger_through_night_and_sun(show, in_season):
+    hour = np.arange(72) % 24
+    season = cf.Season(1, (hour < 7) | (hour > 16), 0.3 * (abs(hour - 12) < 3))
+    fields = {"night_range": 27, "night_power": [1.7, 0.8, 2, 1.3], "solar": [9, 2, 0, 4]}
+    cameras = cf.Cameras(x=20, y=[3, 4, 5, 6], height=1.6, fov=360, range=30, lifetime=12, **fields)
+    network = cf.Network(cf.Strip.rectangle(40, 10), cameras)
+    plan = cf.schedule(network, standby=0.02, handover=0.25, season=season if in_season else None)
+    plan = cf.resume(network, plan, 3, [2], {1: 15.0})
+    plan = cf.resume(network, plan, 11, repaired=[2])
+    page = show(cf.explore(network, plan, follow=0))
+    assert page.is_visible("#charge") == in_season
+    times = np.linspace(0, plan.lifetime, 40, endpoint=False).round(3)
+    expected = np.array([plan._charges(network, time) for time in times])
+    states = """(times) => times.map((time) => {
+        const slider = document.getElementById("time");
+        slider.value = time;
+        slider.dispatchEvent(new Event("input"));
+        return document.getElementById("state").textContent;
+    })"""
+    for camera in range(4):
+        find(page, str(camera))
+        shown = np.array([float(s.split()[-1]) for s in page.evaluate(states, times.tolist())])
+        last = max((event.time for event in plan.events() if event.camera == camera), default=0)
+        paying = in_season | (times <= last)
+        assert shown[paying] == pytest.approx(expected[paying, camera], rel=1e-5, abs=1e-6)
+
+
+def test_each_shift_has_its_own_light_and_date(show):
+    """Summer time ends three hours in. By night the south camera is blind."""
+    start = datetime(2025, 10, 26, tzinfo=ZoneInfo("Europe/Zurich"))
+    season = cf.Season(4, night=[False, True, True], start=start, time_unit="hours")
+    network = beams().replace(night_range=[0, np.inf])
+    plan = cf.Schedule.from_shifts([(4, [[0]]), (4, [[0]])], season=season)
+    page = show(cf.explore(network, plan))
+    untick(page, "where an intruder may be")
+    places = [pixel(page, 80, y) for y in (20, 10, 2)]
+    page.get_by_label("where an intruder may be").check()
+    assert "footprints by night" in page.inner_text("#legend")
+    assert "ends at 26 Oct 2025, 07:00, and the season at" in page.inner_text("#summary")
+    page.fill("#time", "2.5")
+    assert page.inner_text("#now").startswith("Time 2.5 hours, 26 Oct 2025, 02:30, day: shift 0")
+    assert tints(page, places) == ["red", "blue", "plain"]
+    page.fill("#time", "3")
+    assert "02:00, day" in page.inner_text("#now")
+    page.fill("#time", "5")
+    assert "04:00, night: shift 1" in page.inner_text("#now")
+    assert tints(page, places) == ["red", "red", "red"]
+    assert "mean 50%" in page.inner_text("#shares")
+    find(page, "south")
+    fields = page.inner_text("#fields")
+    assert "by day only" in fields
+    assert "night_range\n0 m" in fields
+    assert not re.search("blind|solar|night_power", fields)
 
 
 def test_a_fallback_and_a_repair(show):

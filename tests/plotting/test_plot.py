@@ -1,6 +1,7 @@
 """`plot`, `plot_3d` and `animate`."""
 
 import math
+from datetime import datetime
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -213,3 +214,60 @@ def test_bad_arguments(call, error, message, tmp_path, monkeypatch):
         call(case("two_lines"))
     assert not list(tmp_path.iterdir())
     assert not plt.get_fignums()
+
+
+def day_and_night():
+    """Either camera closes the site by day, but only the northern one by night."""
+    fields = {"height": 4, "heading": 90, "fov": 6, "range": 130, "lifetime": [40, 60]}
+    cameras = cf.Cameras(x=-5, y=[10, 30], night_range=[0, 110], night_power=2, solar=1, **fields)
+    start = datetime(2025, 12, 1, 6)
+    season = cf.Season(12, [0, 1] * 5, [0.25, 0] * 5, start=start, time_unit="hours")
+    return cf.Network(cf.Strip.rectangle(120, 40), cameras), season
+
+
+def test_a_shift_has_the_footprints_of_its_light(tmp_path):
+    network, season = day_and_night()
+    plan = cf.Schedule.from_shifts([(12, [[0]]), (12, [[1]])], season=season)
+    for shift, name, east in ((0, "day", 120), (1, "night", 105)):
+        ax = panels(cf.plot(network, plan, shift=shift))["map"]
+        (awake,), (night,) = drawn(ax, "awake"), drawn(ax, "night")
+        assert awake.get_paths()[0].get_extents().x1 == pytest.approx(east, abs=0.2)
+        assert len(night.get_paths()) == 1
+        assert {"footprint by night", f"awake in {name} shift {shift}"} <= set(legend(ax))
+    assert "awake in day shift 0" in legend(cf.plot_3d(network, plan).axes[0])
+
+    # With the night's footprints, the day shift would be breached, and its title red.
+    cf.animate(network, plan, tmp_path / "season.gif")
+    with Image.open(tmp_path / "season.gif") as gif:
+        for shift in (0, 1):
+            gif.seek(shift)
+            title = np.asarray(gif.convert("RGB"), dtype=int)[:25]
+            assert (title[..., 0] > title[..., 2] + 80).any() == bool(shift)
+
+
+def test_charge_through_a_season():
+    network, season = day_and_night()
+    network = network.replace(night_range=[0, np.inf])
+    plan = cf.schedule(network, season=season, standby=0.01)
+    plan = cf.resume(network, plan, 20, remaining={1: 30.0})
+    axes = panels(cf.plot(network, plan))
+    ax = axes["charge"]
+    (mean,), (spent,), (end,) = (drawn(ax, gid) for gid in ("mean", "bottleneck", "end"))
+    for time, share in mean.get_xydata()[::97]:
+        assert share == pytest.approx(np.mean(plan._charges(network, time) / [40, 60]))
+    assert spent.get_xydata()[-1] == pytest.approx([plan.lifetime, 0], abs=1e-6)
+    assert end.get_xdata()[0] == plan.lifetime < season.duration
+    ticks = {label.get_position()[0]: label.get_text() for label in ax.get_xticklabels()}
+    assert ticks[18].endswith("02")  # the midnight that begins 2 December
+    assert ax.get_xlim() == axes["timeline"].get_xlim() == (0, season.duration)
+
+
+def test_mains_power_has_no_charge_and_a_lasted_season_no_end():
+    network, season = day_and_night()
+    mains = network.replace(night_range=np.inf, lifetime=np.inf)
+    assert "charge" not in panels(cf.plot(mains, cf.schedule(mains, season=season)))
+    mixed = mains.replace(lifetime=[40, np.inf])
+    plan = cf.Schedule.from_shifts([(12, [[0]]), (108, [[1]])], season=season)
+    ax = panels(cf.plot(mixed, plan))["charge"]
+    assert drawn(ax, "mean")[0].get_ydata().min() == pytest.approx(1 - 12 * 0.75 / 40)
+    assert drawn(ax, "end") == drawn(ax, "bottleneck") == []

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from contextlib import suppress
+from datetime import UTC
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,18 +19,20 @@ from camfence.io.geo.crs import DEGREES, convert
 from camfence.maps import packing
 from camfence.maps.changes import Changes
 from camfence.maps.tiles import Plane
-from camfence.maps.view import View, hillshade
-from camfence.model.cameras import RULES
+from camfence.maps.view import View, hillshade, in_first_light
+from camfence.model.cameras import RULES, SEASONAL
+from camfence.model.season import SECONDS, Season
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.roster import Roster
 from camfence.verification.breach import Pursuit
 from camfence.verification.exposure import Exposure
+from camfence.verification.seasons import in_own_light
 
 Part = dict[str, Any]
 
 _BATCH = 10_000
 _FINELY = 50_000
-"""With more cameras than this, arcs have fewer corners."""
+"""With more footprints than this, arcs have fewer corners."""
 _RELIEF_PIXELS = 1_500_000
 FOLLOWED = 30_000
 """The intruder is followed until the shifts' cameras add up to this many."""
@@ -39,7 +44,8 @@ class Content:
     def __init__(self, network: Network, plane: Plane, progress: Progress | None) -> None:
         self._network, self._plane, self._progress = network, plane, progress
         self._view = View(network)
-        self._sag = self._view.sag * float(np.clip(len(network.cameras) / _FINELY, 1, 8))
+        footprints = len(network.cameras) * (1 if network._by_day is network else 2)
+        self._sag = self._view.sag * float(np.clip(footprints / _FINELY, 1, 8))
 
     def site(self) -> Part:
         view = self._view
@@ -63,8 +69,9 @@ class Content:
     def cameras(self) -> Part:
         network, cameras = self._network, self._network.cameras
         fields = {name: getattr(cameras, name) for name in RULES}
-        if not cameras.trigger.any():
-            del fields["trigger"]
+        for name in ("trigger", *SEASONAL):
+            if not cameras._has(name):
+                del fields[name]
         if network.site.crs is not None and len(cameras):
             with suppress(MissingExtraError):
                 degrees = convert(
@@ -75,8 +82,11 @@ class Content:
             "ids": cameras.id.tolist(),
             "fields": fields,
             "posts": self.points(self._view.positions),
-            "blind": network.blind,
-            "footprints": self._footprints(network),
+            "blind": network._by_day.blind,
+            "footprints": self._footprints(network._by_day),
+            "night": None
+            if network._by_day is network
+            else {"blind": network.blind, "footprints": self._footprints(network)},
         }
 
     def changes(self, changes: Changes) -> Part:
@@ -84,7 +94,7 @@ class Content:
         before = None
         if len(turned):
             was = self._network.cameras[turned].replace(heading=headings)
-            before = self._footprints(self._network._with(was))
+            before = self._footprints(self._network._with(was)._by_day)
         return {"added": changes.new, "turned": turned, "headings": headings, "before": before}
 
     def intruder(self, plan: Schedule, follow: int | None) -> Part | None:
@@ -92,8 +102,10 @@ class Content:
 
         A cell that several shifts share is kept once.
         """
+        network = self._network
         if not plan.shifts:
-            plan = Schedule.from_shifts([(1, [np.flatnonzero(self._network.cameras.lifetime > 0)])])
+            network = in_first_light(network, plan)
+            plan = Schedule.from_shifts([(1, [np.flatnonzero(network.cameras.lifetime > 0)])])
         if follow is None:
             costs = np.cumsum(np.diff(plan._shifts.bounds) + _SHIFT_COST)
             follow = int(np.searchsorted(costs, FOLLOWED, "right"))
@@ -104,7 +116,9 @@ class Content:
         through: list[int] = []
         shifts = np.concatenate(plan._watches)
         first = shifts[shifts < follow]
-        pursuit = Pursuit(self._network, plan, self._progress, shifts=first) if follow else None
+        pursuit = None
+        if follow:
+            pursuit = Pursuit(*in_own_light(network, plan), self._progress, shifts=first)
         for now in pursuit.advances() if pursuit else ():
             serials = now.free.serial[now.reached].tolist()
             for serial, cell in zip(serials, now.free.cells[now.reached], strict=True):
@@ -185,6 +199,8 @@ def timetable(plan: Schedule) -> Part:
         "durations": plan._shifts.durations,
         "lifetime": np.array([plan.lifetime]),
         "standing": plan._standing,
+        "atNight": plan._at_night.astype(np.uint8),
+        "season": plan.season and _season(plan.season, plan.lifetime),
         "barriers": list(map(_rows, barriers)),
         "roster": _rows(plan._roster),
         **plan._power._asdict(),
@@ -208,6 +224,41 @@ def timetable(plan: Schedule) -> Part:
             for each in plan.resumptions
         ],
     }
+
+
+def _season(season: Season, lifetime: float) -> Part:
+    return {
+        "step": season.step,
+        "night": season.night.astype(np.uint8),
+        "sun": season.sun,
+        "isLasted": bool(season._is_lasted(lifetime)),
+        "calendar": _calendar(season),
+    }
+
+
+def _calendar(season: Season) -> Part | None:
+    """The seconds in a unit of time, and the season's start by each setting of the site's clock.
+
+    A setting is the second of the season from which it holds, and that start as a Unix time.
+    """
+    if season.start is None or season.time_unit is None:
+        return None
+    unit = SECONDS[season.time_unit]
+
+    def start_by(second: int) -> int:
+        date = season.date(second / unit)
+        assert date is not None
+        return round(date.replace(tzinfo=UTC).timestamp()) - second
+
+    last, week = int(season.duration * unit), int(SECONDS["weeks"])
+    starts = [(0, start_by(0))]
+    for low, high in pairwise([*range(0, last, week), last]):
+        if start_by(high) != starts[-1][1]:
+            since = low + bisect(
+                range(low, high), False, key=lambda s: start_by(s) != starts[-1][1]
+            )
+            starts.append((since, start_by(high)))
+    return {"seconds": unit, "starts": starts}
 
 
 def _rows(roster: Roster) -> Part:

@@ -20,10 +20,11 @@ from camfence._files import atomic_path
 from camfence._host import Progress, need
 from camfence.coverage.network import Network
 from camfence.maps.changes import Changes
+from camfence.maps.charge import Charge
 from camfence.maps.content import Content, timetable
 from camfence.maps.packing import pack
 from camfence.maps.tiles import Plane, Tiles
-from camfence.maps.view import check, check_breach, checked_exposure, checked_gap
+from camfence.maps.view import check, check_breach, checked_exposure, checked_gap, in_first_light
 from camfence.model.cameras import Cameras
 from camfence.model.polylines import polyline
 from camfence.planning.gaps import unseen_route
@@ -31,7 +32,18 @@ from camfence.scheduling.plan import Schedule
 from camfence.verification.breach import Breach
 from camfence.verification.exposure import Exposure
 
-_MODULES = "unpack", "text", "shapes", "timetable", "canvas", "layers", "camera", "clock", "main"
+_MODULES = (
+    "unpack",
+    "text",
+    "shapes",
+    "season",
+    "timetable",
+    "canvas",
+    "layers",
+    "camera",
+    "clock",
+    "main",
+)
 """The scripts in `web/`, each after those that it imports. They are joined into one scope."""
 
 
@@ -79,7 +91,8 @@ def explore(
     `breach`, `exposure`, `route`, `before` and `gap` are as for `plot`. Of `before_plan` it tells
     the lifetime.
     `tiles` is the address of a base map, with {z}, {x} and {y}; its server learns where the site
-    is. `time_unit` names the unit of the lifetimes, and `notes` are lines of text to show.
+    is. `time_unit` names the unit of the lifetimes, if the season does not. `notes` are lines of
+    text to show.
 
     The intruder's ground is drawn for the first `follow` shifts: by default, until their cameras
     add up to about 30,000.
@@ -95,11 +108,15 @@ def explore(
     base = None if tiles is None else Tiles.checked(tiles)
     content = Content(network, Plane(network.site, base), progress)
     if route is None and plan is not None and not plan.shifts:
-        route = unseen_route(network, progress=progress)
+        route = unseen_route(in_first_light(network, plan), progress=progress)
+    charge = plan and Charge.of(network, plan, progress)
+    if time_unit is None and plan and plan.season:
+        time_unit = plan.season.time_unit
     data = {
         "site": content.site(),
         "cameras": content.cameras(),
         "plan": None if plan is None else timetable(plan),
+        "charge": charge and charge._asdict(),
         "intruder": None if plan is None else content.intruder(plan, follow),
         "changes": None if changes is None else content.changes(changes),
         "lifetimeBefore": None if before_plan is None else np.array([before_plan.lifetime]),

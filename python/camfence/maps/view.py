@@ -29,7 +29,10 @@ _SMALLEST = 60
 
 
 class View:
-    """A window on a network: the whole site, unless one is given."""
+    """A window on a network: the whole site, unless one is given.
+
+    Its footprints are the night's, as the network's are. `by_day` has the day's in the same window.
+    """
 
     def __init__(
         self, network: Network, window: ArrayLike | None = None, progress: Progress | None = None
@@ -45,7 +48,11 @@ class View:
         self.positions = np.column_stack([network._mounting.x, network._mounting.y])
         self._seeing = np.ones(len(network.cameras), dtype=bool)
         self._seeing[network.blind] = False
-        self.window = self._whole() if window is None else _window(window)
+        self._daylit = None
+        if network._by_day is not network:
+            self._daylit = View(network._by_day, window, progress)
+            window = self._daylit.window
+        self.window: Floats = self._whole() if window is None else _window(window)
         """West, south, east and north."""
         self.cameras = self.shown(np.arange(len(network.cameras)))
         """Those that may see into the window."""
@@ -57,7 +64,21 @@ class View:
 
     @property
     def is_crowded(self) -> bool:
-        return len(self.cameras) > MOST_FOOTPRINTS
+        return len(self.by_day.cameras) > MOST_FOOTPRINTS
+
+    @property
+    def by_day(self) -> View:
+        """It is this view if the dark limits no camera."""
+        return self._daylit or self
+
+    def in_light_of(self, plan: Schedule, shift: int) -> View:
+        return self if plan._at_night[shift] else self.by_day
+
+    def shift_name(self, plan: Schedule, shift: int) -> str:
+        """With its light, if that makes a difference."""
+        if plan.season is None or self.by_day is self:
+            return f"shift {shift}"
+        return f"{'night' if plan._at_night[shift] else 'day'} shift {shift}"
 
     def _whole(self) -> Floats:
         """The site with a margin, and the cameras that stand just outside and look in."""
@@ -71,6 +92,8 @@ class View:
 
     def close_up(self, focus: Floats) -> Floats | None:
         """A window round some points in which footprints can be told apart, if this is not one."""
+        if self._daylit:
+            return self._daylit.close_up(focus)
         if not len(self.cameras):
             return None
         reach = float(np.median(self._footprints.reach[self.cameras]))
@@ -201,6 +224,11 @@ def chosen_shifts(plan: Schedule | None, shift: int | None) -> Sequence[int]:
         cure = f"shifts run from 0 to {count - 1}" if count else "there are no shifts"
         raise ValueError(f"shift is {shift}; {cure}")
     return [int(shift) % count]
+
+
+def in_first_light(network: Network, plan: Schedule) -> Network:
+    """The network as it sees at time 0, which is when a plan without shifts fails."""
+    return network._by_day if plan.season and not plan.season.night[0] else network
 
 
 def failed_in(plan: Schedule, shifts: Sequence[int]) -> Ints:

@@ -21,6 +21,7 @@ from camfence.maps.view import View, check
 from camfence.plotting import layers, style, timeline
 from camfence.scheduling.plan import Schedule
 from camfence.verification.breach import Advance, Pursuit
+from camfence.verification.seasons import in_own_light
 
 _REACHED = to_rgba(style.INTRUDER, 0.28)
 
@@ -57,7 +58,7 @@ def animate(
     with atomic_path(path) as scratch:
         stage = _Stage(View(network, window, progress), plan)
         images, breached_at = [], None
-        for now in Pursuit(network, plan, progress).advances():
+        for now in Pursuit(*in_own_light(network, plan), progress).advances():
             if breached_at is None and (now.reached & now.free.at_exit).any():
                 breached_at = plan.shifts[now.shift].start
                 wanted.add(now.shift)
@@ -111,16 +112,18 @@ class _Stage:
         before = {*ax.get_children()}
         held = now.free.cells[now.reached]
         style.fill(ax, held, as_one=True, facecolor=_REACHED, edgecolor="none")
+        lit = self._view.in_light_of(self._plan, now.shift)
         for nth, barrier in enumerate(shift.barriers):
-            layers.awake(ax, self._view, barrier, style.colour(nth), "_")
+            layers.awake(ax, lit, barrier, style.colour(nth), "_")
         start, stop = (edges[now.shift] for edges in timeline.spans(self._plan))
         cursor = self._bars.axvspan(
             start, stop, ymax=1 / timeline.HEADROOM, color=style.colour(0), lw=1
         )
-        verdict = "no breach so far" if breached_at is None else "breached at time "
+        verdict = "no breach so far" if breached_at is None else "breached at "
+        name = self._view.shift_name(self._plan, now.shift).capitalize()
         self._title.set(
-            text=f"Shift {now.shift}, from time {style.number(shift.start)}: {verdict}"
-            + ("" if breached_at is None else style.number(breached_at)),
+            text=f"{name}, from {style.moment(self._plan, shift.start)}: {verdict}"
+            + ("" if breached_at is None else style.moment(self._plan, breached_at)),
             color=style.INK if breached_at is None else style.INTRUDER,
         )
         self._canvas.restore_region(self._still)  # type: ignore[no-untyped-call]

@@ -13,11 +13,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
-from camfence._arrays import Floats
+from camfence._arrays import Floats, Ints
 from camfence._host import Progress
 from camfence._messages import counted
 from camfence.coverage.network import Network
 from camfence.maps.changes import Changes
+from camfence.maps.charge import Charge
 from camfence.maps.view import (
     View,
     check,
@@ -26,11 +27,12 @@ from camfence.maps.view import (
     checked_gap,
     chosen_shifts,
     failed_in,
+    in_first_light,
 )
 from camfence.model.cameras import Cameras
 from camfence.model.polylines import polyline
 from camfence.planning.gaps import unseen_route
-from camfence.plotting import changes, layers, obstacles, style
+from camfence.plotting import changes, charge, layers, obstacles, style
 from camfence.plotting import timeline as bars
 from camfence.scheduling.plan import Schedule
 from camfence.verification.breach import Breach
@@ -99,6 +101,9 @@ def plot(
     turned, with their old footprints dotted. With `before_plan`, the schedule of `before`, a new
     figure shows those on a map of their own instead. `gap` is a point to mark as staying open.
 
+    In a season each shift has the footprints of its own light, and a new figure has a panel of the
+    batteries' charge.
+
     The map goes on `ax` and the shifts on `timeline`. Given neither, it makes a pyplot figure.
     """
     check(network, plan)
@@ -112,7 +117,7 @@ def plot(
         raise ValueError("a timeline shows the shifts of a plan; give the plan too")
     view = View(network, window, progress)
     if route is None and plan is not None and not plan.shifts:
-        route = unseen_route(network, progress=progress)
+        route = unseen_route(in_first_light(network, plan), progress=progress)
     way = None if route is None else polyline("route", route)
     changed = None if before is None else Changes.between(before, network.cameras)
     was = None
@@ -128,11 +133,16 @@ def plot(
         if window is None and (close := view.close_up(_focus(view, story))) is not None:
             view = View(network, close, progress)
         story = replace(story, is_paired=was is not None)
-        overview, earlier, ax, timeline = _page(whole, view, story)
-        if earlier and was and before_plan:
-            _before(earlier, View(was, view.window, progress), before_plan, network, progress)
-        if overview:
-            _overview(overview, whole, view.window, story)
+        shares = plan and Charge.of(network, plan, progress)
+        panels = _page(whole, view, story, has_charge=shares is not None)
+        ax, timeline = panels["map"], panels.get("timeline")
+        if was and before_plan:
+            earlier = View(was, view.window, progress)
+            _before(panels["before"], earlier, before_plan, network, progress)
+        if "overview" in panels:
+            _overview(panels["overview"], whole, view.window, story)
+        if plan and shares:
+            charge.draw(panels["charge"], plan, shares)
     if ax is not None:
         _map(ax, view, story)
     if timeline is not None and plan is not None:
@@ -159,10 +169,8 @@ def _focus(view: View, story: _Story) -> Floats:
     return view.network.site.entry[:1]
 
 
-def _page(
-    whole: View, view: View, story: _Story
-) -> tuple[Axes | None, Axes | None, Axes, Axes | None]:
-    """A new figure's overview, map of before, map and timeline."""
+def _page(whole: View, view: View, story: _Story, *, has_charge: bool) -> dict[str, Axes]:
+    """A new figure's map, and those of overview, before, timeline and charge that it needs."""
     import matplotlib.pyplot as plt
 
     def height(shown: View, most: float) -> float:
@@ -173,6 +181,8 @@ def _page(
     heights |= dict.fromkeys(["before", "map"] if story.is_paired else ["map"], tall)
     if story.plan and story.plan.shifts:
         heights["timeline"] = 0.9
+    if has_charge:
+        heights["charge"] = 1.3
     size = _WIDTH, sum(heights.values()) + 0.6 * len(heights) + 0.7 + 0.9 * story.is_paired
     figure = plt.figure(figsize=size, dpi=130, layout="constrained")
     column = figure.subplots(len(heights), squeeze=False, height_ratios=[*heights.values()])[:, 0]
@@ -180,7 +190,7 @@ def _page(
     for name, ax in axes.items():
         ax.set_label(name)
     figure.suptitle(_title(view.network, story), x=0.01, ha="left", fontsize=12, color=style.INK)
-    return axes.get("overview"), axes.get("before"), axes["map"], axes.get("timeline")
+    return axes
 
 
 def _title(network: Network, story: _Story) -> str:
@@ -198,6 +208,9 @@ def _title(network: Network, story: _Story) -> str:
     title += f" of {plan.k} barriers" if plan.k > 1 else ""
     if plan._end > plan.lifetime:
         title += ", some in a fallback"
+    if plan.season:
+        lasts = plan.season._is_lasted(plan.lifetime)
+        title += "; lasts the season" if lasts else "; does not last the season"
     if story.breach:
         return f"{title}; breached at time {style.number(story.breach.time)}"
     return f"{title}; breach-free" if plan.breach_free else title
@@ -211,17 +224,18 @@ def _map(ax: Axes, view: View, story: _Story, when: str = "After") -> None:
         failed = failed_in(plan, story.shifts)
         layers.failed(ax, view, failed)
         for shift in story.shifts:
+            lit, name = view.in_light_of(plan, shift), view.shift_name(plan, shift)
             for nth, barrier in enumerate(plan.shifts[shift].barriers):
                 barrier = barrier[~np.isin(barrier, failed_in(plan, [shift]))]
                 if nth >= plan._standing[shift]:
-                    label = f"awake in shift {shift}, but no barrier" if len(barrier) else "_"
+                    label = f"awake in {name}, but no barrier" if len(barrier) else "_"
                 elif len(story.shifts) == 1 and 1 < plan.k <= len(style.BARRIERS):
-                    label = f"shift {shift}, barrier {nth}"
+                    label = f"{name}, barrier {nth}"
                 else:
-                    label = "_" if nth else f"awake in shift {shift}"
-                layers.awake(ax, view, barrier, story.colour(shift, nth), label)
-        if len(story.shifts) == 1:
-            obstacles.shadows(ax, view, plan.shifts[story.shifts[0]].cameras)
+                    label = "_" if nth else f"awake in {name}"
+                layers.awake(ax, lit, barrier, story.colour(shift, nth), label)
+            if len(story.shifts) == 1:
+                obstacles.shadows(ax, lit, plan.shifts[shift].cameras)
         if not story.breach:
             if not view.is_crowded:
                 _barriers(ax, view, plan, story)
@@ -242,7 +256,8 @@ def _map(ax: Axes, view: View, story: _Story, when: str = "After") -> None:
 
 def _before(ax: Axes, view: View, plan: Schedule, now: Network, progress: Progress | None) -> None:
     """The map as it was, with the cameras marked that have turned since."""
-    route = None if plan.shifts else unseen_route(view.network, progress=progress)
+    network = in_first_light(view.network, plan)
+    route = None if plan.shifts else unseen_route(network, progress=progress)
     turned = Changes.between(now.cameras, view.network.cameras)
     turned = turned._replace(new=turned.new[:0])
     story = _Story(plan, chosen_shifts(plan, None), None, route, turned, None, is_paired=True)
@@ -253,17 +268,23 @@ def _barriers(ax: Axes, view: View, plan: Schedule, story: _Story) -> None:
     if story.few_shifts:
         for at, shift in enumerate(plan.shifts):
             line = {"color": style.colour(at), "linewidth": 1.8, "zorder": 5}
-            layers.spines(ax, view, shift.barriers[: plan._standing[at]], **line)
+            lit = view.in_light_of(plan, at)
+            layers.spines(ax, lit, shift.barriers[: plan._standing[at]], **line)
             if at not in story.shifts:
-                layers.posts(ax, view, shift.barriers[0], style.colour(at))
+                layers.posts(ax, lit, shift.barriers[0], style.colour(at))
         if plan.shifts:
             ax.plot([], [], color=style.INK, label="barrier, in its shift's colour")
     elif len(plan.shifts) > 1:
-        every = [
-            b for at, shift in enumerate(plan.shifts) for b in shift.barriers[: plan._standing[at]]
-        ]
-        faint = {"color": style.INK, "linewidth": 0.4, "alpha": 0.3, "zorder": 2}
-        layers.spines(ax, view, every, label="barriers of all shifts", **faint)
+        every: dict[View, list[Ints]] = {}
+        for at, shift in enumerate(plan.shifts):
+            standing = shift.barriers[: plan._standing[at]]
+            every.setdefault(view.in_light_of(plan, at), []).extend(standing)
+        # A season's many shifts join most pairs of cameras, which would hide the footprints.
+        alpha = float(np.clip(30 / len(plan.shifts), 0.06, 0.3)) if plan.season else 0.3
+        faint = {"color": style.INK, "linewidth": 0.4, "alpha": alpha, "zorder": 2}
+        for nth, (lit, barriers) in enumerate(every.items()):
+            label = "_" if nth else "barriers of all shifts"
+            layers.spines(ax, lit, barriers, label=label, **faint)
 
 
 def _overview(ax: Axes, view: View, window: Floats, story: _Story) -> None:
@@ -274,7 +295,7 @@ def _overview(ax: Axes, view: View, window: Floats, story: _Story) -> None:
     layers.cameras(ax, view, footprints=False)
     for shift in story.shifts:
         for nth, barrier in enumerate(story.plan.shifts[shift].barriers if story.plan else ()):
-            layers.posts(ax, view, barrier, story.colour(shift, nth))
+            layers.posts(ax, view.by_day, barrier, story.colour(shift, nth))
     if story.plan and not story.breach:
         layers.bottleneck(ax, view, story.plan.bottleneck, names=False)
     for way in (story.route, story.breach.route if story.breach else None):

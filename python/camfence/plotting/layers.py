@@ -84,17 +84,13 @@ def side_names(ax: Axes, view: View) -> None:
 
 def cameras(ax: Axes, view: View, *, footprints: bool = True) -> None:
     """Every camera, and its footprint unless there are too many."""
-    count = len(view.cameras)
-    if footprints and count and not view.is_crowded:
-        shapes = view.shapes(view.cameras)
-        # However deep the footprints lie, together they stay pale.
-        ground = view.site.intersection(shapely.box(*view.window)).area
-        depth = max(shapely.area(shapes).sum() / max(ground, NOT_ZERO), 1)
+    if footprints and len(view.by_day.cameras) and not view.is_crowded:
         tint = style.ON_TERRAIN if view.network.terrain is not None else style.FOOTPRINT
-        style.fill(ax, shapes, as_one=True, facecolor=to_rgba(tint, 0.22), edgecolor="none")
-        face, edge = to_rgba(tint, 0.1 / depth * (depth < 8)), to_rgba(tint, 0.8 / depth**0.6)
-        style.fill(ax, shapes, facecolor=face, edgecolor=edge, linewidth=0.4, gid="footprints")
-        key(ax, "footprint", facecolor=to_rgba(tint, 0.3), edgecolor=tint)
+        if view.by_day is view:
+            _footprints(ax, view, tint, "footprint", "footprints")
+        else:
+            _footprints(ax, view.by_day, tint, "footprint by day", "footprints")
+            _footprints(ax, view, style.NIGHT, "footprint by night", "night", strength=0.6)
     x, y = view.positions.T
     west, south, east, north = view.window
     inside = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
@@ -104,6 +100,22 @@ def cameras(ax: Axes, view: View, *, footprints: bool = True) -> None:
     dots: dict[str, Any] = {"mew": 0, "color": tone, "rasterized": many, "gid": "cameras"}
     ax.plot(x[inside], y[inside], "o", ms=size, zorder=2.5, **dots)
     ax.plot([], [], "o", ms=4, mew=0, color=style.MUTED, label="camera")
+
+
+def _footprints(
+    ax: Axes, view: View, tint: str, label: str, gid: str, strength: float = 1.0
+) -> None:
+    shapes = view.shapes(view.cameras)
+    # However deep the footprints lie, together they stay pale.
+    ground = view.site.intersection(shapely.box(*view.window)).area
+    depth = max(shapely.area(shapes).sum() / max(ground, NOT_ZERO), 1)
+    wash, face, edge = (
+        to_rgba(tint, strength * alpha)
+        for alpha in (0.22, 0.1 / depth * (depth < 8), 0.8 / depth**0.6)
+    )
+    style.fill(ax, shapes, as_one=True, facecolor=wash, edgecolor="none")
+    style.fill(ax, shapes, facecolor=face, edgecolor=edge, linewidth=0.4, gid=gid)
+    key(ax, label, facecolor=to_rgba(tint, 0.3), edgecolor=tint)
 
 
 def awake(ax: Axes, view: View, barrier: Ints, colour: str, label: str) -> None:
@@ -184,6 +196,7 @@ def _through_solids(view: View, shapes: Shapes, middle: Floats) -> list[Floats]:
 def bottleneck(ax: Axes, view: View, members: Ints, *, names: bool = True) -> None:
     if not len(members):
         return
+    view = view.by_day
     shown = view.shown(members)
     x, y = view.positions[shown].T
     size = 10 if len(view.cameras) <= 100 else 7 if len(shown) <= 40 else 4.5

@@ -69,12 +69,16 @@ def plot_3d(
         ax.plot(*_draped(view, shapely.get_coordinates(line)).T, color=style.INK, lw=1, zorder=3)
 
     tint = style.MUTED if network.terrain is None else style.ON_TERRAIN
-    top = _cameras(ax, view, view.cameras, tint, "camera and footprint", strong=not shifts)
+    day = view.by_day
+    top = _cameras(ax, day, day.cameras, tint, "camera and footprint", strong=not shifts)
+    if day is not view:
+        _cameras(ax, view, view.cameras, style.NIGHT, "footprint by night", strong=not shifts)
     top = max(top, obstacles.draw_3d(ax, view))
     if plan and shifts:
+        lit, name = view.in_light_of(plan, shifts[0]), view.shift_name(plan, shifts[0])
         for nth, barrier in enumerate(plan.shifts[shifts[0]].barriers):
-            label = f"awake in shift {shifts[0]}" + (f", barrier {nth}" if plan.k > 1 else "")
-            _cameras(ax, view, view.shown(barrier), style.colour(nth), label, strong=True)
+            label = f"awake in {name}" + (f", barrier {nth}" if plan.k > 1 else "")
+            _cameras(ax, lit, lit.shown(barrier), style.colour(nth), label, strong=True)
     _frame(ax, view, float(np.nanmin(z)), max(float(np.nanmax(z)), top))
     ax.legend(
         loc="upper left", bbox_to_anchor=(0, 1), bbox_transform=frame, frameon=False, fontsize=9

@@ -13,6 +13,7 @@ from matplotlib.patheffects import AbstractPathEffect, withStroke
 
 from camfence._arrays import Floats, Shapes
 from camfence.footprints.loops import polygons_in
+from camfence.scheduling.plan import Schedule
 
 INK = "#22272e"
 MUTED = "#6b7683"
@@ -20,6 +21,7 @@ SITE = "#f6f3ea"
 FOOTPRINT = "#8794a3"
 ON_TERRAIN = "#3d8f8f"
 """Grey footprints would be lost on a hillshade."""
+NIGHT = "#3b2f80"
 INTRUDER = "#d1242f"
 EXPOSURE = "#a40e6e"
 BOTTLENECK = "#ffc400"
@@ -61,6 +63,12 @@ def plain_axes(ax: Axes) -> None:
     ax.ticklabel_format(useOffset=False, style="plain", scilimits=(0, 0))
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(FOOTPRINT)
+
+
+def moment(plan: Schedule, time: float) -> str:
+    """A date, if the plan's season has a start."""
+    date = plan.season.date(time) if plan.season else None
+    return f"{date.day} {date:%b %Y, %H:%M}" if date else f"time {number(time)}"
 
 
 def number(value: float) -> str:

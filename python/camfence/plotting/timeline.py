@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from datetime import UTC
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.ticker import MaxNLocator
 
 from camfence._arrays import Floats
+from camfence.model.season import SECONDS
 from camfence.plotting import style
 from camfence.scheduling.plan import Schedule
 
@@ -52,16 +55,18 @@ def draw(
     ]
     end, top = stops[-1] or 1, max(high.max(), 1)
     rim = np.where(right - left > end / 250, 0.5, 0)
+    if plan.season and count > 100:
+        rim[:] = 0  # among so many bars, a lone white rim would look like an outage
     bars = PolyCollection(
         list(corners), facecolors=faces, edgecolors="white", linewidths=rim, gid="shifts"
     )
     bars.set_antialiased(False)
     ax.add_collection(bars)
-    short = not plan.is_optimal and plan.upper_bound < 10 * plan.lifetime
-    end = max(1.01 * plan.upper_bound, end) if short else end
+    time_axis(ax, plan)
+    end = ax.get_xlim()[1]
     if plan.handover:
         top = max(top, _switched_on(ax, plan, stops[-1]))
-    ax.set(xlim=(0 - plan.handover, end), ylim=(0, HEADROOM * top))
+    ax.set_ylim(0, HEADROOM * top)
     for shift in range(count) if count <= 12 else ():
         if stops[shift] - starts[shift] > 0.07 * end:
             endless = ", endless" if plan._shifts.durations[shift] == np.inf else ""
@@ -70,7 +75,7 @@ def draw(
     if plan._end == np.inf:
         ax.set_xticks([tick for tick in ax.get_xticks() if 0 <= tick <= starts[-1]])
         ax.plot(1, 0, ">", color=style.MUTED, transform=ax.transAxes, clip_on=False)
-    elif short:
+    elif _shows_bound(plan):
         _mark(ax, plan.upper_bound, "upper bound", style.MUTED)
     for resumption in plan.resumptions:
         _mark(ax, resumption.at, "resumed", style.MUTED)
@@ -82,6 +87,35 @@ def draw(
             ax.axvspan(outage.start, stop, color=style.INTRUDER, alpha=shade, zorder=3)
     if breached_at is not None:
         _mark(ax, breached_at, "breach", style.INTRUDER)
+
+
+def time_axis(ax: Axes, plan: Schedule) -> None:
+    """It runs on to the bound and to the season's end, if they are near. It counts plain time."""
+    season, end = plan.season, spans(plan)[1][-1] or 1
+    if _shows_bound(plan):
+        end = max(1.01 * plan.upper_bound, end)
+    if season and not season._is_lasted(plan.lifetime):
+        end = max(season.duration if season.duration < 10 * end else 1.01 * end, end)
+    ax.set_xlim(0 - plan.handover, end)
+    ax.set_xlabel("time", fontsize=8, color=style.MUTED)
+    if season and season.start and season.time_unit:
+        zone, start = season.start.tzinfo or UTC, season.start
+        start = start.replace(tzinfo=zone)
+        days = SECONDS[season.time_unit] / SECONDS["days"]
+        first = date2num(start)  # type: ignore[no-untyped-call]
+        last = (season.date(min(end, season.duration)) or start).replace(tzinfo=zone)
+        if last > start:
+            dates = AutoDateLocator(zone, minticks=4)  # type: ignore[no-untyped-call]
+            ticks = np.array(dates.tick_values(start, last))  # type: ignore[no-untyped-call]
+            ticks = ticks[(ticks >= first) & (ticks <= first + end * days)]
+            words = ConciseDateFormatter(dates, zone)  # type: ignore[no-untyped-call]
+            labels = words.format_ticks(ticks) if len(ticks) else []  # type: ignore[no-untyped-call]
+            ax.set_xticks((ticks - first) / days, labels)
+            ax.xaxis.label.set_text(f"date, from {style.moment(plan, 0)}")
+
+
+def _shows_bound(plan: Schedule) -> bool:
+    return not plan.is_optimal and plan.upper_bound < 10 * plan.lifetime
 
 
 def _switched_on(ax: Axes, plan: Schedule, end: float) -> int:

@@ -28,7 +28,7 @@ export function describeCamera(scene, camera) {
   const corners = plan?.end ? plan.charge(camera) : [];
   const hasChart = corners.length > 0 && corners.every(([, left]) => left < Infinity);
   byId("battery").toggleAttribute("hidden", !hasChart);
-  const moveCursor = hasChart ? chart(corners, rows, unit) : null;
+  const moveCursor = hasChart ? chart(corners, rows, unit, plan.season) : null;
 
   return ({ time, onShift, early }) => {
     moveCursor?.(time);
@@ -53,6 +53,8 @@ function fieldsOf({ cameras, plan, changes, unit }, camera) {
     const value = values[camera];
     if (name === "lifetime") return [name, number(value, unit)];
     if (name === "trigger") return [name, number(value, "s")];
+    if (name === "night_range" && value === Infinity) return [name, "as by day"];
+    if (name === "night_power" || name === "solar") return [name, `${number(value)} × day's draw`];
     if (name.endsWith("itude")) return [name, `${value.toFixed(6)}°`];
     return [name, ANGLES.includes(name) ? `${+value.toFixed(2)}°` : `${+value.toFixed(2)} m`];
   });
@@ -61,11 +63,12 @@ function fieldsOf({ cameras, plan, changes, unit }, camera) {
   if (changes?.added.includes(camera)) fields.unshift(["new", "yes"]);
   if (plan?.bottleneck.includes(camera)) fields.unshift(["in the bottleneck", "yes"]);
   if (cameras.blind.includes(camera)) fields.unshift(["blind", "sees nothing of the site"]);
+  else if (cameras.night?.blind.includes(camera)) fields.unshift(["sees the site", "by day only"]);
   return fields;
 }
 
 /** Charge against time, over a band for each stretch awake. Returns what moves its cursor. */
-function chart(corners, rows, unit) {
+function chart(corners, rows, unit, season) {
   const start = corners[0][0], end = corners.at(-1)[0];
   const full = corners.reduce((most, [, left]) => Math.max(most, left), 0);
   const x = (time) => 2 + 296 * (Math.min(time, end) - start) / (end - start);
@@ -80,8 +83,12 @@ function chart(corners, rows, unit) {
     svgElement("path", { d: "M2 16V80H298" }),
     svgElement("path", { class: "charge", d: `M${line.join("L")}` }),
     svgElement("text", { x: 2, y: 11 }, `Battery, of ${number(full, unit)}; shaded while awake`),
-    svgElement("text", { x: 2, y: 93 }, number(start)),
-    svgElement("text", { x: 298, y: 93, "text-anchor": "end" }, number(end, unit)),
+    svgElement("text", { x: 2, y: 93 }, season?.date(start) ?? number(start)),
+    svgElement(
+      "text",
+      { x: 298, y: 93, "text-anchor": "end" },
+      season?.date(end) ?? number(end, unit),
+    ),
     cursor,
   );
   return (time) => cursor.setAttribute("d", `M${x(time)} 16V80`);

@@ -1,6 +1,7 @@
 // The slider and its buttons. Dragging moves through time; keys and buttons step by shifts.
 
-import { byId, counted, number, svgElement } from "./text.js";
+import { byId, counted, element, number, svgElement } from "./text.js";
+import { chargeAt } from "./timetable.js";
 
 const KEY_STEPS = {
   ArrowLeft: -1,
@@ -16,10 +17,12 @@ export function startClock(scene, now, changed) {
   const { plan } = scene, { stops, times } = plan, slider = byId("time");
   slider.max = plan.end;
   drawMarks(scene);
+  const moveCursor = scene.charge && drawCharge(scene);
 
   const go = (time, shift = plan.shiftAt(time)) => {
     Object.assign(now, { time, shift }, plan.awake(shift, time));
     slider.value = time;
+    moveCursor?.(time);
     byId("now").textContent = stateWords(scene, now);
     byId("warning").textContent = warningWords(scene, now);
     slider.setAttribute("aria-valuetext", byId("now").textContent);
@@ -67,17 +70,22 @@ export function startClock(scene, now, changed) {
   return byHand(go);
 }
 
-function stateWords({ plan, unit, intruder }, { time, shift, onShift, early }) {
-  const when = `Time ${number(time, unit)}`;
+function stateWords({ plan, unit, intruder, cameras }, { time, shift, onShift, early }) {
+  const { season } = plan, isDay = season && !season.night[season.stepAt(time)];
+  const when = [season?.date(time), season && (isDay ? "day" : "night")].filter(Boolean)
+    .reduce((words, more) => `${words}, ${more}`, `Time ${number(time, unit)}`);
   if (shift === plan.count) return `${when}: the schedule has ended, and no barrier is awake.`;
   const span = `${number(plan.times[shift])} to ${number(plan.times[shift + 1])}`;
   const more = early.length ? `, and ${number(early.length)} for a handover` : "";
+  const light = isDay && cameras.night && plan.atNight[shift]
+    ? " It meets the night, so it has the night's footprints."
+    : "";
   const lost = shift + 1 >= intruder.offsets.length
     ? " The intruder's ground is not drawn this far."
     : "";
   return `${when}: shift ${number(shift)} (${span}), ${
     counted(onShift.size, "camera")
-  } awake${more}.${lost}`;
+  } awake${more}.${light}${lost}`;
 }
 
 function warningWords({ plan, intruder, breach }, { shift }) {
@@ -87,6 +95,35 @@ function warningWords({ plan, intruder, breach }, { shift }) {
     return "Breached: an intruder may have crossed unseen.";
   }
   return standing < plan.k ? `Outage: ${standing} of ${plan.k} barriers stand.` : "";
+}
+
+/** Above the slider: the batteries' share of their capacity. Returns what moves its cursor. */
+function drawCharge({ plan, charge }) {
+  const x = (time) => 1000 * time / plan.end;
+  const cursor = svgElement("path", { class: "cursor" }), readings = [];
+  const names = { lowest: "lowest still needed", mean: "mean", bottleneck: "bottleneck" };
+  byId("charge").append(svgElement("path", { d: "M0 0H1000M0 100H1000", class: "limits" }));
+  for (const [name, words] of Object.entries(names)) {
+    const shares = charge[name];
+    if (shares.every(Number.isNaN)) continue;
+    const steps = Array.from(shares, (share, at) => {
+      if (Number.isNaN(share)) return "";
+      return `${shares[at - 1] >= 0 ? "L" : "M"}${x(charge.times[at])} ${100 - 100 * share}`;
+    });
+    byId("charge").append(svgElement("path", { class: name, d: steps.join("") }));
+    const text = element("span", { className: name });
+    byId("shares").append(text);
+    readings.push({ text, words, corners: Array.from(charge.times, (t, at) => [t, shares[at]]) });
+  }
+  byId("charge").append(cursor);
+  byId("season").hidden = false;
+  return (time) => {
+    cursor.setAttribute("d", `M${x(time)} 0V100`);
+    for (const { text, words, corners } of readings) {
+      const share = chargeAt(corners, time);
+      text.textContent = Number.isNaN(share) ? words : `${words} ${Math.round(100 * share)}%`;
+    }
+  };
 }
 
 /** Above the slider: changes of shift, resumptions, outages and the breach. */

@@ -5,6 +5,7 @@ import { Shapes } from "./shapes.js";
 import { element, number } from "./text.js";
 
 const INK = "#22272e", GREY = "#6b7683", RED = "#b33c00", YELLOW = "#f0e442", SAND = "#f6f3ea";
+const NIGHT = "#3b2f80";
 const BARRIERS = ["#0072b2", "#009e73", "#cc79a7", "#56b4e9"];
 const DASHES = [[], [8, 4], [2, 4], [10, 4, 2, 4]];
 const OBSTACLES = {
@@ -233,7 +234,7 @@ function breachLayer({ breach, plan }, now) {
 
 /** The layers that time leaves alone, those that it changes, and the mark of the chosen camera. */
 export function makeLayers(scene, stage, now) {
-  const { site, cameras, footprints, plan, changes, route, gap } = scene;
+  const { site, cameras, footprints, byNight, plan, changes, route, gap } = scene;
   const { posts, ids } = cameras;
   const post = (view, camera) => view.pixel(posts[2 * camera], posts[2 * camera + 1]);
   const inView = (view, among) =>
@@ -278,6 +279,17 @@ export function makeLayers(scene, stage, now) {
     ink(pen, INK, INK, members.length > 5 ? 0.5 : 1);
     outline(pen, view, footprints, members);
   };
+  /** The footprints in the light of the shift that is shown. */
+  const lit = () => plan.atNight[now.shift] ? byNight : footprints;
+  const seenLayer = (name, shapes, colour, opacity, dash) => ({
+    name,
+    key: swatch(`${colour}33`, `${colour}66`, 1, dash),
+    draw(pen, view) {
+      stage.wash(pen, shapes, shapes.shown(view), colour, opacity);
+      ink(pen, colour, `${colour}44`, 0.7, dash);
+      outline(pen, view, shapes);
+    },
+  });
   const barrier = (nth) => {
     const colour = BARRIERS[nth % 4], dash = DASHES[nth % 4];
     return {
@@ -285,9 +297,9 @@ export function makeLayers(scene, stage, now) {
       key: swatch(`${colour}55`, colour, 1.5, dash),
       draw(pen, view) {
         const members = now.barriers[nth], isSmall = scene.reach * view.scale <= 6;
-        stage.wash(pen, footprints, footprints.shown(view, members), colour, isSmall ? 1 : 0.35);
+        stage.wash(pen, lit(), lit().shown(view, members), colour, isSmall ? 1 : 0.35);
         ink(pen, colour, colour, 1.2, dash);
-        outline(pen, view, footprints, members);
+        outline(pen, view, lit(), members);
         ink(pen, colour, "white");
         dots(pen, view, members, Math.max(0.6, 1.4 * dot(view)));
       },
@@ -301,15 +313,8 @@ export function makeLayers(scene, stage, now) {
   const still = [
     site.relief && reliefLayer(site.relief, site.window, scene.tiles ? 0.5 : 1),
     ground,
-    {
-      name: "footprints",
-      key: swatch(`${seen}33`, `${seen}66`),
-      draw(pen, view) {
-        stage.wash(pen, footprints, footprints.shown(view), seen, 0.18);
-        ink(pen, seen, `${seen}44`, 0.7);
-        outline(pen, view, footprints);
-      },
-    },
+    seenLayer(cameras.night ? "footprints by day" : "footprints", footprints, seen, 0.18),
+    cameras.night && seenLayer("footprints by night", byNight, NIGHT, 0.13, [3, 3]),
     ...site.obstacles.map(obstacleLayer),
     {
       name: "cameras",
@@ -330,7 +335,7 @@ export function makeLayers(scene, stage, now) {
       key: swatch("transparent", BARRIERS[0], 1.2, [1, 3]),
       draw(pen, view) {
         ink(pen, "white", BARRIERS[0], 1.2, [1, 3]);
-        outline(pen, view, footprints, now.early);
+        outline(pen, view, lit(), now.early);
       },
     },
     ...(plan?.count ? plan.barriers.map((_, nth) => barrier(nth)) : []),
@@ -396,6 +401,8 @@ export function makeLayers(scene, stage, now) {
       ink(pen, "transparent", INK, 2.5);
       footprints.stroke(pen, view, footprints.shown(view, [now.camera]));
       mark(pen, [x, y], 10);
+      ink(pen, "transparent", NIGHT, 2, [5, 5]);
+      if (cameras.night) byNight.stroke(pen, view, byNight.shown(view, [now.camera]));
       label(pen, ids[now.camera].slice(0, 40), [x, y - 15]);
     },
   };

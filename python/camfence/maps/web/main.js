@@ -15,11 +15,13 @@ function sceneOf(data) {
   const footprints = new Shapes(data.cameras.footprints);
   const extents = Float64Array.from(data.cameras.ids.keys(), (camera) => footprints.extent(camera))
     .filter((extent) => extent > 0).sort();
-  const plan = data.plan && new Timetable(data.plan, data.cameras.fields.lifetime);
+  const plan = data.plan && new Timetable(data.plan, data.cameras.fields);
   return {
     ...data,
     plan,
     footprints,
+    /** They are the same footprints if the dark limits no camera. */
+    byNight: data.cameras.night ? new Shapes(data.cameras.night.footprints) : footprints,
     area: new Shapes(data.site.area),
     /** The size of a usual footprint. */
     reach: extents[extents.length >> 1] ?? 30,
@@ -41,7 +43,13 @@ function summaryOf({ plan, unit, breachedIn, lifetimeBefore, notes }) {
   if (plan?.count) {
     parts.push(`${counted(plan.count, "shift")} of ${counted(plan.k, "barrier")}`);
     const isSound = !notes.some(isProblem);
-    if (plan.isOptimal && isSound) parts.push("the most that these cameras allow");
+    const { season } = plan;
+    if (season && !season.isLasted) {
+      const when = (time) => season.date(time) ?? number(time, unit);
+      parts.push(`ends at ${when(plan.lifetime)}, and the season at ${when(season.duration)}`);
+    }
+    if (season?.isLasted && isSound) parts.push("lasts the season");
+    else if (plan.isOptimal && isSound) parts.push("the most that these cameras allow");
     if (!plan.isOptimal && plan.upperBound) parts.push(`upper bound ${number(plan.upperBound)}`);
     if (plan.outages.length) parts.push(counted(plan.outages.length, "outage"));
     if (!plan.breachFree) parts.push("not guaranteed against an intruder who waits");

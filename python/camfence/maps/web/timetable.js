@@ -1,12 +1,17 @@
 // Who is awake when, and what is left in each battery.
 
+import { Season } from "./season.js";
+
 export class Timetable {
-  constructor(plan, lifetimes) {
+  constructor(plan, fields) {
     Object.assign(this, plan);
-    this.batteries ??= lifetimes;
+    // A plan's own batteries are counted in time at the larger draw.
+    const most = (camera) => Math.max(fields.night_power?.[camera] ?? 1, 1);
+    this.batteries = plan.batteries?.map((left, camera) => left * most(camera)) ?? fields.lifetime;
     this.count = plan.durations.length;
     [this.lifetime] = plan.lifetime;
-    this.full = lifetimes;
+    this.fields = fields;
+    this.season &&= new Season(plan.season);
     this.outages = plan.outages.map(([start, end, barriers]) => [start, end ?? Infinity, barriers]);
     const last = plan.times[this.count], isEndless = last === Infinity;
     /** Where the axis of time stops. An endless shift takes a quarter of it. */
@@ -58,30 +63,61 @@ export class Timetable {
     return since;
   }
 
-  /** The corners of a battery's charge, as [time, charge]. Standby ends with its last shift. */
-  charge(camera) {
-    const rows = this.stretches(camera), measured = new Map();
-    for (const { at, failed, repaired, measured: cameras, left } of this.resumptions) {
-      if (repaired.includes(camera)) measured.set(at, this.full[camera]);
-      if (cameras.includes(camera)) measured.set(at, left[cameras.indexOf(camera)]);
-      if (failed.includes(camera)) measured.set(at, 0);
+  /** What a battery gains in a unit of time. */
+  gain(camera, time, isAwake) {
+    const { season } = this, atNight = this.fields.night_power?.[camera] ?? 1;
+    const most = Math.max(atNight, 1);
+    if (time < 0) return isAwake ? -most : 0;
+    if (!season) return -most * (isAwake ? 1 : this.standby);
+    if (time > season.duration) return isAwake ? -most : -this.standby;
+    const step = season.stepAt(time), awake = season.night[step] ? atNight : 1;
+    return (this.fields.solar?.[camera] ?? 0) * season.sun[step] - (isAwake ? awake : this.standby);
+  }
+
+  /** What each resumption says that a battery holds. A camera that has failed holds -Infinity. */
+  readings(camera) {
+    const known = new Map();
+    let hasFailed = false;
+    for (const { at, failed, repaired, measured, left } of this.resumptions) {
+      if (repaired.includes(camera)) {
+        hasFailed = false;
+        known.set(at, this.fields.lifetime[camera]);
+      }
+      if (measured.includes(camera)) known.set(at, left[measured.indexOf(camera)]);
+      hasFailed ||= failed.includes(camera);
+      if (hasFailed) known.set(at, -Infinity);
     }
-    const moments = [0, this.end, ...rows.flat(), ...measured.keys()];
+    return known;
+  }
+
+  /**
+   * The corners of a battery's charge, as [time, charge]. One that runs flat stays so. Standby ends
+   * with its last shift, except in a season, where the curve shows why it could not serve again.
+   */
+  charge(camera) {
+    const { season } = this, rows = this.stretches(camera), readings = this.readings(camera);
+    const moments = [0, this.end, ...rows.flat(), ...readings.keys(), ...season?.changes ?? []];
     const times = [...new Set(moments)].filter((time) => time <= this.end).sort((a, b) => a - b);
     const corners = [];
-    let left = this.batteries[camera], row = 0;
+    let left = this.batteries[camera], capacity = left, row = 0;
     times.forEach((time, at) => {
-      if (at) {
+      if (at && left >= 0 && left < Infinity) {
         const since = times[at - 1];
         while (row < rows.length && rows[row][1] <= since) row++;
-        const asleep = since < 0 ? 0 : this.standby;
-        const rate = row === rows.length ? 0 : rows[row][0] <= since ? 1 : asleep;
-        left = Math.max(0, left - rate * (time - since));
+        const isDone = row === rows.length, isAwake = !isDone && rows[row][0] <= since;
+        const rate = isDone && !season ? 0 : this.gain(camera, (since + time) / 2, isAwake);
+        const free = left + rate * (time - since), held = Math.max(0, Math.min(free, capacity));
+        if (held !== free && held !== left) {
+          corners.push([Math.min(since + (held - left) / rate, time), held]);
+        }
+        // A shift may end just as its battery is empty.
+        left = free < -1e-9 * (capacity + Math.abs(rate * time)) ? free : held;
       }
-      corners.push([time, left]);
-      if (measured.has(time)) {
-        left = measured.get(time);
-        corners.push([time, left]);
+      corners.push([time, Math.max(left, 0)]);
+      if (readings.has(time)) {
+        left = readings.get(time);
+        capacity = Math.max(capacity, left);
+        corners.push([time, Math.max(left, 0)]);
       }
     });
     return corners;
