@@ -145,3 +145,19 @@ def test_replace_keeps_only_a_resolution_that_was_given(given, expected):
     site, terrain = cf.Strip.rectangle(40, 20), cf.Terrain(np.zeros((30, 50)))
     cameras = cf.Cameras(x=20, y=10, height=2, fov=360, range=30)
     assert cf.Network(site, cameras, None, terrain, given).replace(range=6).resolution == expected
+
+
+def test_a_footprint_is_drawn_whole_where_its_edges_meet_the_sites():
+    random, count = np.random.default_rng(0), 1500
+    cameras = cf.Cameras(
+        x=random.integers(-1, 22, count),
+        y=random.integers(-1, 12, count),
+        height=random.choice([1.6, 3], count),
+        heading=random.integers(0, 24, count) * 15,
+        fov=random.choice([90, 180, 270, 360], count),
+        range=random.choice([5, 10, 13], count),
+    )
+    site = cf.Strip.rectangle(20, 10)
+    nudged = cameras.replace(x=cameras.x + 1e-3, y=cameras.y + 2e-3, fov=cameras.fov - 0.01)
+    areas = [shapely.area(cf.Network(site, each).footprints()) for each in (cameras, nudged)]
+    assert areas[0] == pytest.approx(areas[1], abs=0.3)

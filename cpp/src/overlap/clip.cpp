@@ -4,11 +4,6 @@
 #include <tuple>
 
 namespace camfence {
-namespace {
-
-bool is_arc(RimCurve curve) { return curve == kOuterArc || curve == kInnerArc; }
-
-}  // namespace
 
 Point point_on(const Sector& sector, RimCurve curve, double at) {
   if (!is_arc(curve)) return at * (curve == kFirstSide ? sector.first : sector.last);

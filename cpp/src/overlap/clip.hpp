@@ -20,6 +20,8 @@ namespace camfence {
 
 enum RimCurve : std::uint8_t { kOuterArc, kInnerArc, kFirstSide, kLastSide };
 
+inline bool is_arc(RimCurve curve) { return curve == kOuterArc || curve == kInnerArc; }
+
 struct BoundaryPart {
   Point from, to;  // they coincide where the boundary only touches
   Side side;

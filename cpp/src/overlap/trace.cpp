@@ -46,46 +46,54 @@ void draw(const Sector& sector, const Clip& clip, const RimPart& rim_part, doubl
   tolerance = std::min(tolerance, std::max((sector.outer - sector.inner) / 2, kFinestArc));
   for (;; tolerance /= 4) {
     line.assign(1, point_on(sector, rim_part.curve, rim_part.from));
-    if (rim_part.curve == kOuterArc || rim_part.curve == kInnerArc) {
-      add_arc(sector, rim_part, tolerance, line);
-    }
+    if (is_arc(rim_part.curve)) add_arc(sector, rim_part, tolerance, line);
     line.push_back(point_on(sector, rim_part.curve, rim_part.to));
     if (tolerance <= kFinestArc || !crosses_boundary(line, clip.boundary)) return;
   }
 }
 
-// Follows boundary parts and rim parts from node to node. Where the boundary only grazes the rim a
-// trail can stop short of where it began, and then it closes by going back the way it came.
+// Follows boundary parts and rim parts from node to node, and closes a loop whenever the trail
+// meets itself. Where the boundary only grazes the rim a part is in no loop, and is drawn there and
+// back.
 class OutlineTracer {
  public:
   void trace(const Sector& sector, const Clip& clip, double tolerance, Index camera,
              Outlines& outlines) {
     link(sector, clip);
-    std::vector<Point>& points = outlines.points;
+    // Draws the trail from one of its steps on, and takes that part off it.
+    const auto close = [&](std::size_t first, bool is_loop) {
+      std::vector<Point>& points = outlines.points;
+      const std::size_t begin = points.size();
+      for (std::size_t step = first; step < trail_.size(); ++step) {
+        step_from_[ends_[trail_[step]].node] = kNone;
+        line_of(sector, clip, trail_[step], tolerance);
+        for (const Point p : line_) {
+          const Point at = sector.centre + p;
+          if (points.size() == begin || is_apart(at, points.back())) points.push_back(at);
+        }
+      }
+      trail_.resize(first);
+      if (!is_loop) {
+        for (std::size_t i = points.size() - 1; i > begin; --i) points.push_back(points[i - 1]);
+      }
+      if (!is_apart(points[begin], points.back())) points.pop_back();
+      if (points.size() < begin + 2) return points.resize(begin);
+      outlines.offsets.push_back(static_cast<std::int64_t>(points.size()));
+      outlines.owner.push_back(camera);
+    };
     for (Index origin = 0; origin < clip.nodes; ++origin) {
-      while (take_end(origin, false) != kNone) {
-        const std::size_t begin = points.size();
-        Index node = origin;
-        do {
-          const Index end = take_end(node, true);
-          if (end == kNone) break;
-          line_of(sector, clip, end, tolerance);
-          for (const Point p : line_) {
-            const Point at = sector.centre + p;
-            if (points.size() == begin || is_apart(at, points.back())) points.push_back(at);
-          }
+      for (Index node = origin;;) {
+        if (const Index end = take_end(node); end != kNone) {
+          step_from_[node] = static_cast<Index>(trail_.size());
+          trail_.push_back(end);
           node = ends_[end ^ 1].node;
-        } while (node != origin);
-        if (node != origin) {
-          for (std::size_t i = points.size() - 1; i > begin; --i) points.push_back(points[i - 1]);
+          if (step_from_[node] != kNone) close(step_from_[node], true);
+        } else if (trail_.empty()) {
+          break;
+        } else {
+          node = ends_[trail_.back()].node;
+          close(trail_.size() - 1, false);
         }
-        if (!is_apart(points[begin], points.back())) points.pop_back();
-        if (points.size() < begin + 2) {
-          points.resize(begin);
-          continue;
-        }
-        outlines.offsets.push_back(static_cast<std::int64_t>(points.size()));
-        outlines.owner.push_back(camera);
       }
     }
   }
@@ -99,26 +107,53 @@ class OutlineTracer {
 
   static bool is_apart(Point a, Point b) { return dot(a - b, a - b) > kFinestArc * kFinestArc / 4; }
 
+  static bool is_point(const BoundaryPart& part) {
+    return dot(part.to - part.from, part.to - part.from) <= kNear * kNear;
+  }
+
+  static bool is_point(const Sector& sector, const RimPart& part) {
+    const double radius = part.curve == kOuterArc ? sector.outer : sector.inner;
+    return (part.to - part.from) * (is_arc(part.curve) ? radius : 1) <= kNear;
+  }
+
+  // No stretch of the outline may be there twice, or the two would close a loop of their own. So
+  // nodes at one place become one, and a side is left out where it runs along the boundary.
   void link(const Sector& sector, const Clip& clip) {
+    same_.reset();
+    for (Index node = 0; node < clip.nodes; ++node) same_.add();
+    for (const BoundaryPart& part : clip.boundary) {
+      if (is_point(part)) same_.join(part.head, part.tail);
+    }
+    for (const RimPart& part : clip.rim) {
+      if (is_point(sector, part)) same_.join(part.head, part.tail);
+    }
     first_.assign(clip.nodes, kNone);
+    step_from_.assign(clip.nodes, kNone);
     ends_.clear();
     const auto add = [&](Index head, Index tail, bool used) {
-      for (const Index node : {head, tail}) {
+      for (const Index node : {same_.root(head), same_.root(tail)}) {
         ends_.push_back({node, first_[node], used});
         first_[node] = static_cast<Index>(ends_.size() - 1);
       }
     };
-    for (const BoundaryPart& part : clip.boundary)
-      add(part.head, part.tail, part.head == part.tail);
-    for (const RimPart& rim_part : clip.rim) {
-      add(rim_part.head, rim_part.tail, sector.is_full() && rim_part.curve == kFirstSide);
+    const auto is_on_boundary = [&](const RimPart& part) {
+      for (Index end = first_[same_.root(part.head)]; end != kNone; end = ends_[end].next) {
+        const bool is_boundary = static_cast<std::size_t>(end / 2) < clip.boundary.size();
+        if (is_boundary && ends_[end ^ 1].node == same_.root(part.tail)) return true;
+      }
+      return false;
+    };
+    for (const BoundaryPart& part : clip.boundary) add(part.head, part.tail, is_point(part));
+    for (const RimPart& part : clip.rim) {
+      const bool is_idle = !is_arc(part.curve) && (sector.is_full() || is_on_boundary(part));
+      add(part.head, part.tail, is_idle || is_point(sector, part));
     }
   }
 
-  Index take_end(Index node, bool use) {
+  Index take_end(Index node) {
     Index& end = first_[node];
     while (end != kNone && ends_[end].used) end = ends_[end].next;
-    if (end != kNone && use) ends_[end].used = ends_[end ^ 1].used = true;
+    if (end != kNone) ends_[end].used = ends_[end ^ 1].used = true;
     return end;
   }
 
@@ -132,7 +167,9 @@ class OutlineTracer {
     if (end % 2 == 1) std::reverse(line_.begin(), line_.end());
   }
 
-  std::vector<Index> first_;
+  DisjointSets same_;
+  std::vector<Index> first_, trail_;
+  std::vector<Index> step_from_;  // for each node, the step of the trail that leaves it
   std::vector<End> ends_;
   std::vector<Point> line_;
 };
