@@ -1,6 +1,7 @@
 """Lifetimes on real sites, which shapely and OR-Tools confirm."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -109,3 +110,26 @@ def test_storm_lake_from_no_cameras(capsys, tmp_path):
     assert main(["place", *map(str, [*given, *new]), *WALKER]) == 0
     capsys.readouterr()
     assert planned_and_verified(capsys, tmp_path, placed, *given)["lifetime"] == 60
+
+
+def test_luisenplatz_through_a_winter(capsys, tmp_path):
+    import pvlib
+
+    given = [DATA / "luisenplatz_cameras.csv", "--site", DATA / "luisenplatz_line.geojson"]
+    given += ["--width", 50, "--range", 60, "--height", 6, "--night-range", 50, "--json"]
+    given += ["--obstacles", DATA / "luisenplatz.osm.pbf"]
+    given += ["--watt-hours", 720, "--watts", 3.7, "--night-watts", 6.1]
+    winter = ["--weather", Path(pvlib.__file__).parent / "data" / "703165TY.csv"]
+    winter += ["--start", "2026-10-01", "--until", "2027-04-01", "--panel-tilt", 65]
+    plan = tmp_path / "plan.json"
+
+    def run(*words):
+        status = main(list(map(str, words)))
+        return status, json.loads(capsys.readouterr().out)
+
+    status, facts = run("plan", *given, *winter, "--panel-watts", 10)
+    assert status == 1
+    given += ["--panel-watts", 10 * facts["shortfall"]["panels"]["enough"]]
+    assert run("plan", *given, *winter, "--out", plan)[0] == 0
+    status, facts = run("verify", plan, *given)
+    assert (status, facts["lasts_season"]) == (0, True)

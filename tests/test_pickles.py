@@ -5,6 +5,7 @@ To add a version, raise FORMAT_VERSION and run this file as a script. Never rewr
 
 import copy
 import pickle
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -41,7 +42,11 @@ def objects():
     spares = cf.Graph([], [0, 1, 2], [0, 1, 2], [5, 3, 1], labels=list("abc"))
     mast = {"height": 1.6, "fov": 360, "range": 60, "lifetime": 4}
     slow = cf.Network(strip, cameras.replace(trigger=0.5), cf.Target(speed=1.4))
+    sunny = network.replace(night_range=120, night_power=1.5, solar=2)
     return {
+        "sunny": sunny,
+        "seasonal": cf.schedule(sunny, season=cf.Season(1, [0, 1, 0], [1, 0, 0.5])),
+        "season": cf.Season(0.5, [0, 1], start=datetime(2030, 1, 1, tzinfo=UTC), time_unit="days"),
         "moving": slow,
         "exposure": cf.verify(slow, leaking).exposure,
         "resumed": cf.read_schedule(saved, spares),

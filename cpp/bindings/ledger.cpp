@@ -23,6 +23,11 @@ Span<Index> cameras_of(const Ledger& ledger, const Array<Index>& cameras) {
   return view(cameras);
 }
 
+const Ledger& in_season(const Ledger& ledger) {
+  if (ledger.season() == nullptr) throw py::value_error("the ledger has no season");
+  return ledger;
+}
+
 template <auto setter>
 void set_charges(Ledger& ledger, const Array<Index>& cameras, const Array<double>& charges) {
   if (cameras.size() != charges.size()) throw py::value_error("lengths differ");
@@ -39,12 +44,19 @@ void bind_ledger(py::module_& module) {
              return Ledger(view(lifetimes), {standby, handover});
            }),
            py::arg("lifetimes"), py::arg("standby") = 0.0, py::arg("handover") = 0.0)
-      .def_property_readonly("is_free",
-                             [](const Ledger& ledger) { return ledger.power().is_free(); })
+      .def_static("in_season",
+                  [](const Array<double>& lifetimes, double standby, double handover, double step,
+                     const Array<bool>& night, const Array<double>& sun,
+                     const Array<double>& night_power, const Array<double>& solar) {
+                    return Ledger(view(lifetimes), {standby, handover},
+                                  {step, view(night), view(sun)}, view(night_power), view(solar));
+                  })
+      .def_property_readonly("is_free", &Ledger::is_free)
+      .def_property_readonly("now", [](const Ledger& ledger) { return ledger.now().high; })
       .def_property_readonly("standby", [](const Ledger& ledger) { return ledger.power().standby; })
       .def_property_readonly("shortest_shift", &Ledger::shortest_shift)
       .def("charges", &ask_all<&Ledger::charge>)
-      .def("endurances", &ask_all<&Ledger::endurance>)
+      .def("endurances", &ask_all<&Ledger::endurance, double>, py::arg("enough") = Box::kFar)
       .def("can_serve", &ask_all<&Ledger::can_serve>)
       .def("awake", &ask_all<&Ledger::is_awake>)
       .def("budgets", &ask_all<&Ledger::budget, double>)
@@ -52,6 +64,13 @@ void bind_ledger(py::module_& module) {
            [](const Ledger& ledger, const Array<Index>& cameras, int k) {
              return ledger.longest_relay(cameras_of(ledger, cameras), k);
            })
+      .def("pooled_endurance",
+           [](const Ledger& ledger, const Array<Index>& cameras, int k, bool at_night_only) {
+             return in_season(ledger).pooled_endurance(cameras_of(ledger, cameras), k,
+                                                       at_night_only);
+           })
+      .def("at_worst", [](const Ledger& ledger) { return in_season(ledger).at_worst(); })
+      .def("settle_sleepers", &Ledger::settle_sleepers)
       .def("without_handover", &Ledger::without_handover)
       .def("follow", &Ledger::follow)
       .def("holds_until", &Ledger::holds_until)

@@ -33,6 +33,13 @@ void bind_power(py::module_& module) {
                return timeline.relay(pieces, view(prices), control);
              });
            })
+      .def("through_season",
+           [](Timeline& timeline, const Pieces& by_day, const Pieces& by_night, double pace,
+              const Array<double>& weights) {
+             return released(1, [&](const Control& control) {
+               return timeline.through_season(by_day, by_night, pace, view(weights), control);
+             });
+           })
       .def("ledger", [](const Timeline& timeline) { return timeline.ledger(); })
       .def("now", &Timeline::now)
       .def("shifts", &Timeline::shifts);

@@ -147,6 +147,8 @@ inline constexpr double kVisibleRounding = 1e-14;
 inline constexpr double kBookingRounding = 1e-13;
 // Of a camera's own lifetime. With more left it is not empty, however small beside the whole time.
 inline constexpr double kEmptyShare = 1.0 / 1024;
+// Of a pool of batteries: the error of charging and draining it through some thousand steps.
+inline constexpr double kBoundRounding = 1e-11;
 // Of the lifetime that aiming must keep: a flow this near has kept it, but for rounding.
 inline constexpr double kAimKept = 1e-10;
 // Of the bound: a sweep this near has met it, but for rounding some thousands of lifetimes down.

@@ -1,5 +1,6 @@
 // The ledger and the roster, against batteries that are drained one unit of time after another.
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "camfence/ledger.hpp"
@@ -105,6 +106,50 @@ void test_budget(Random& random, Power power) {
   }
 }
 
+// Steps of one unit. A battery gains and loses unit by unit, and once flat it stays so.
+void test_season(Random& random, const Plan& plan, Power power) {
+  constexpr int kSteps = 50;
+  std::array<bool, kSteps> night{};
+  std::vector<double> sun(kSteps), night_power(kCameras), solar(kCameras);
+  for (int t = 0; t < kSteps; ++t) {
+    night[t] = random.below(2) == 0;
+    sun[t] = night[t] ? 0 : 0.25 * random.below(5);
+  }
+  for (Index camera = 0; camera < kCameras; ++camera) {
+    night_power[camera] = 0.5 * (1 + random.below(4));
+    solar[camera] = random.below(4);
+  }
+  const double capacity = 12;
+  Ledger ledger(std::vector<double>(kCameras, capacity), power,
+                Season(1, {night.data(), night.size()}, sun), night_power, solar);
+  const Ledger fresh = ledger;
+  const int until = 1 + random.below(static_cast<int>(plan.serving.size()));
+  ledger.follow(plan.shifts, random.below(until));
+  if (random.below(2) == 0) ledger.settle_sleepers();
+  ledger.follow(plan.shifts, until);
+  bool all_last = true;
+  for (Index camera = 0; camera < kCameras; ++camera) {
+    double charge = capacity;
+    for (int t = -static_cast<int>(power.handover); t < until && charge >= 0; ++t) {
+      const bool is_awake = plan.needs(camera, t, t + 1 + static_cast<int>(power.handover));
+      if (t < 0) {
+        charge -= is_awake ? std::max(night_power[camera], 1.0) : 0;
+      } else {
+        const double awake = night[t] ? night_power[camera] : 1;
+        charge += solar[camera] * sun[t] - (is_awake ? awake : power.standby);
+      }
+      charge = std::min(charge, capacity);
+    }
+    CHECK(std::abs(ledger.charge(camera) - std::max(charge, 0.0)) < 1e-9);
+    CHECK(charge >= 0 || !ledger.can_serve(camera));
+    all_last = all_last && charge >= 0;
+  }
+  // One of the five always served, so their pool must have lasted as long.
+  const std::vector<Index> every{0, 1, 2, 3, 4};
+  CHECK(!all_last || fresh.pooled_endurance(every, 1, false) >= until);
+  CHECK(!all_last || fresh.pooled_endurance(every, 1, true) >= until);
+}
+
 }  // namespace
 
 int main() {
@@ -115,5 +160,6 @@ int main() {
     test_holding(plan, power);
     test_roster(plan, power);
     test_budget(random, power);
+    test_season(random, plan, power);
   });
 }

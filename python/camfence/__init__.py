@@ -12,6 +12,7 @@ from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.model.cameras import Cameras
 from camfence.model.obstacles import Obstacles
+from camfence.model.season import Season
 from camfence.model.sites import Ring, Strip
 from camfence.model.target import Target
 from camfence.model.terrain import Terrain
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from camfence.io.schedules.files import read_schedule, write_schedule
     from camfence.io.sites import read_site
     from camfence.io.terrain import read_terrain
+    from camfence.io.weather.reader import read_weather
     from camfence.maps.page import WebMap, explore
     from camfence.planning.aiming.aim import aim
     from camfence.planning.aiming.result import Aiming
@@ -68,6 +70,7 @@ __all__ = [
     "Resumption",
     "Ring",
     "Schedule",
+    "Season",
     "Shift",
     "Stress",
     "Strip",
@@ -88,6 +91,7 @@ __all__ = [
     "read_schedule",
     "read_site",
     "read_terrain",
+    "read_weather",
     "resume",
     "schedule",
     "set_threads",
@@ -124,6 +128,7 @@ _LAZY: dict[str, str] = {
     "read_schedule": "io.schedules.files",
     "read_site": "io.sites",
     "read_terrain": "io.terrain",
+    "read_weather": "io.weather.reader",
     "resume": "planning.resume",
     "write_cameras": "io.cameras.writer",
     "write_schedule": "io.schedules.files",

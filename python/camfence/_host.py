@@ -18,6 +18,7 @@ EXTRAS = {
     "map": "xstatic-leaflet",
     "geo": "osmium pyproj pyogrio rasterio",
     "excel": "openpyxl defusedxml",
+    "weather": "pandas pvlib pyproj",
     "networkx": "networkx",
     "dask": "dask distributed",
 }

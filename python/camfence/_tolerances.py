@@ -160,6 +160,9 @@ MAP_AFFINE = 5e-9
 
 # Time. Each is relative, since the unit of time is the user's.
 
+SEASON_OVERDRAFT = 1e-11
+"""Of a battery and all that its camera could draw: the error of following it through a season."""
+
 OVERDRAFT = 1e-12
 """The share of a lifetime by which rounding in the durations may overdraw it."""
 

@@ -95,11 +95,21 @@ def test_a_saved_plan_keeps_its_speed(run):
     assert "give metres a second" in run(f"verify p.json c.csv {BOX} {moving}", 2)
 
 
+def test_a_trigger_that_may_be_missed_gets_a_caution(run):
+    Path("c.csv").write_text("x,y,height,fov,range\n20,5,1.6,360,25\n20,5,1.6,360,25\n")
+    plan = f"plan c.csv {BOX} --speed 1.4 --trigger 0.5 --breach-free --time-unit hours"
+    assert "add 0.5 s to the --handover" in run(f"{plan} --handover 0.4s")
+    assert "add 0.5 s" not in run(f"{plan} --handover 0.5s")
+    new = "--new height=1.6,fov=360,range=25,trigger=1"
+    assert "without a speed" in run(f"place {BOX} {new} --out d.csv")
+    assert "--vertical-fov too" in run(f"plan c.csv {BOX} --override tilt=-80", 2)
+
+
 def test_the_summary_says_what_would_be_missed(run):
     write(reach=10.1)
     out = run(f"plan c.csv {BOX} --out p.json")
     assert "Exposure: 2.84 m in view, in shift 0 near" in out
-    assert "At 1.4 m/s, a trigger over 2.03 s misses that intruder" in out
+    assert "At 1.4 m/s, a trigger over 2.03 s may miss that intruder" in out
     assert "Above 5.67 m/s, a trigger of 0.5 s" in run(f"verify p.json c.csv {BOX} --trigger 0.5")
     assert "2 cameras with a trigger of 0" in run(f"plan c.csv {BOX} --speed 2")
     assert "misses" not in run(f"plan c.csv {BOX} --speed 0.1 --trigger 1")

@@ -38,6 +38,11 @@ class Timeline {
   // until there are none. A price of 1 is worth a link of headway. Returns how many links it looked
   // at.
   std::int64_t relay(const Pieces& pieces, Span<double> prices, const Control& control = {});
+  // For a ledger with a season, until that ends or no barrier is left. `by_day` and `by_night` may
+  // be the same. Shifts last about `pace`, and there is a weight above 0 on each camera's battery.
+  // Returns how many links it looked at.
+  std::int64_t through_season(const Pieces& by_day, const Pieces& by_night, double pace,
+                              Span<double> weights, const Control& control = {});
 
   const Ledger& ledger() const { return ledger_; }
   double now() const { return ledger_.now() - start_; }

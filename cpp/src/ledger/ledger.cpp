@@ -33,9 +33,9 @@ bool Ledger::is_awake(Index camera) const {
   return account.was_awake && now_ - account.settled <= kSameTime * now_.high;
 }
 
-double Ledger::least_endurance(Span<Index> cameras) const {
+double Ledger::least_endurance(Span<Index> cameras, double enough) const {
   double least = kEndless;
-  for (const Index camera : cameras) least = std::min(least, endurance(camera));
+  for (const Index camera : cameras) least = std::min(least, endurance(camera, enough));
   return least;
 }
 
@@ -93,7 +93,8 @@ void Ledger::serve(Span<Index> cameras, double duration) {
     Account& account = accounts_[camera];
     if (account.shift == shift_) continue;
     // Assigning a whole Account makes GCC copy it through the stack, which is far slower.
-    account.charge = minus(after_waking(camera), drain(duration, 0));
+    account.charge = supply_ ? charge_after(camera, after_waking(camera), true, now_.high, end.high)
+                             : minus(after_waking(camera), drain(duration, 0));
     account.settled = end;
     account.shift = shift_;
     account.was_awake = true;
@@ -148,7 +149,7 @@ double Ledger::holds_until(const Shifts& shifts) const {
     const double wanted = end - trial.now_;
     const double rounding = kSameTime * (end.high < kEndless ? end.high : trial.now_.high);
     if (wanted > rounding || start - now_ > rounding) {
-      const double lasts = trial.least_endurance(shifts.members(i));
+      const double lasts = trial.least_endurance(shifts.members(i), wanted);
       if (lasts < wanted - rounding) {
         const Moment flat = trial.now_ + std::max(lasts, 0.0);
         return std::max(now_.high, flat - start >= shortest_shift() ? flat.high : start.high);
@@ -163,6 +164,12 @@ double Ledger::holds_until(const Shifts& shifts) const {
 void Ledger::measure(Index camera, double charge) {
   if (has_failed(camera)) return;
   accounts_[camera] = {charge, now_, 0, is_awake(camera)};
+  if (supply_) capacity_[camera] = std::max(capacity_[camera], charge);  // it is a larger battery
+}
+
+void Ledger::repair(Index camera, double charge) {
+  accounts_[camera] = {charge, now_};
+  measure(camera, charge);
 }
 
 }  // namespace camfence

@@ -72,9 +72,11 @@ class Exposed:
         seen = max(found.length, NO_EXPOSURE)
         under = "under " * (found.length < NO_EXPOSURE)
         yield f"Exposure: {under}{_short(seen)} m in view, in shift {found.shift} near {place}"
-        if self.network._footprints.erosion.all():
-            return
         triggers = self.network.cameras.trigger
+        awake = self.plan._shifts.cameras
+        triggers = triggers[awake[(awake >= 0) & (awake < len(triggers))]]
+        if not len(triggers) or (speed and triggers.all()):
+            return
         if speed or not triggers.all():
             pace = speed or _WALK
             missed = f"At {pace:.3g} m/s, a trigger over {_short(seen / pace)} s"
@@ -82,7 +84,7 @@ class Exposed:
             missed = f"Above {_short(seen / triggers.min())} m/s, a trigger of {triggers.min():g} s"
         cure = "a trigger for each camera" if speed else "--speed M/S"
         cure += " and --trigger TIME" * (not speed and not triggers.all())
-        yield f"  {missed} misses that intruder; give {cure}"
+        yield f"  {missed} may miss that intruder; give {cure}"
 
 
 def _short(value: float) -> str:

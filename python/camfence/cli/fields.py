@@ -21,6 +21,7 @@ def parse_fields(flag: str, text: str, known: Collection[str], example: str) -> 
             raise ValueError(f"{flag}: {quoted(part)} is no FIELD=VALUE; write as in {example}")
         # A file's bare "tilt" may count either way, but here it means what its flag does.
         name, _, unit = headers.recognise(word) or (headers.key(word), 0, "")
+        name = next((field for field in headers.ELECTRICAL if headers.key(field) == name), name)
         if name not in known:
             why = "is for place to choose" if flag == "--new" else "is each camera's own"
             why = why if name in _CHOSEN else "is no field"

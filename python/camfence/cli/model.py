@@ -15,14 +15,16 @@ from camfence._arrays import Floats
 from camfence._messages import Assumption, Caution
 from camfence.cli import inputs, wording
 from camfence.cli.fields import parse_fields
+from camfence.io.cameras import electrical
 from camfence.io.cameras.settings import FIELDS, Settings, checked
 from camfence.io.cameras.turns import FREE, checked_turn
 from camfence.io.tables.columns import Columns, parse_time
 from camfence.io.tables.table import from_records
-from camfence.io.tables.units import SECONDS
 from camfence.model.cameras import DEFAULTS, OPTIONAL, Cameras
+from camfence.model.season import SECONDS
 
 EXAMPLE = "height=4,fov=60,range=20"
+_LENGTHS = ("height", "range", "night_range")
 _FIELDS = tuple(name for name in FIELDS if name != "heading")
 
 
@@ -74,6 +76,9 @@ def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) ->
                 row[name] = duration("--new lifetime=", text, time_unit)
             else:
                 row[name] = checked(name, text)
+    for name in row.keys() & override.keys():
+        if name != "lifetime" and row[name] != checked(name, override[name]):
+            raise ValueError(f"--override {name} would replace --new {name}; leave out one of them")
     flags = {name: getattr(args, name) for name in _FIELDS if name not in row}
     flags = {name: value for name, value in flags.items() if value is not None}
     if row.keys() & {"tilt", "vertical_fov"}:  # the model's own word goes before the flags'
@@ -83,20 +88,30 @@ def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) ->
         raise ValueError(f"--new has no height; give metres above the ground, as in {EXAMPLE}")
     notes: list[str] = []
     for name in OPTIONAL:
-        if name not in stated and getattr(old, name).any():
-            row[name] = float(getattr(old, name).max())
-            notes.append(f"New cameras take the largest {name} of the old, {row[name]:g}")
+        if stated.isdisjoint({name, electrical.SOURCE_OF.get(name)}) and old._has(name):
+            is_less_worse, own = name in ("night_range", "solar"), getattr(old, name)
+            if name == "night_range":  # one that is blind at night could close nothing
+                own = np.where(own > 0, own, np.inf)
+            row[name] = float(own.min() if is_less_worse else own.max())
+            which = "smallest" if is_less_worse else "largest"
+            notes.append(f"New cameras take the {which} {name} of the old, {row[name]:g}")
     density = args.pixels_per_metre
     if density is None and "pixels" in row:
         raise ValueError("--new pixels gives a range only with --pixels-per-metre; add it")
     if density is not None and "pixels" not in stated:
         raise ValueError("--pixels-per-metre limits the new cameras too; add pixels=N to --new")
     # With its unit, a length is not taken for a code for unknown.
-    row |= {name: f"{row[name]:.17e} m" for name in ("height", "range") if name in row}
+    row |= {name: f"{row[name]:.17e} m" for name in _LENGTHS if row.get(name, math.inf) != math.inf}
     table = from_records("--new", [{**row, "heading": 0}], "row")
     columns = Columns(table, {name: name for name in row}, ".", flags)
     settings = Settings(flags, density, inputs.target_from(args), override)
+    columns.time_unit = time_unit
     values = settings.read(columns)
+    if time_unit is None and columns.time_unit and len(old):
+        raise ValueError(
+            "--new gives a lifetime in hours; name the unit of the others with --time-unit"
+        )
+    time_unit = columns.time_unit
     if columns.faults:
         raise ValueError(f"--new: {'; '.join(columns.faults[0])}")
     for note in (*settings.notes(np.ones(1, dtype=bool)), *table.notes):

@@ -29,7 +29,7 @@ def read_plan(
     from_file = args.terrain is not None and args.resolution is None
     if from_file:
         args.resolution = stated.get("resolution")
-    if unit := stated.get("time_unit"):
+    if unit := stated.get("time_unit") or (saved.season and saved.season.time_unit):
         if args.time_unit and time_unit_name(args.time_unit) != unit:
             raise ValueError(
                 f"{args.plan} is in {unit}, not {args.time_unit}; leave out --time-unit"

@@ -113,6 +113,8 @@ class Story:
                 else f"for up to {number(repair.limit, self.unit)} from now"
             )
             gain = f"{counted(repair.barriers, 'barrier')} {lasts}"
+            if self.plan.season:
+                gain = f"{counted(repair.barriers, 'barrier')} by night"
             gain += ", unless an intruder may hold its ground" * self.plan.breach_free
             yield f"Best repair: {quoted(camera.id[0])} at {place}, which gives {gain}"
 

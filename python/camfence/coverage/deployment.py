@@ -42,6 +42,9 @@ def deploy(
     position_error: Spread = 0.0,
     heading_error: Spread = 0.0,
     trigger: Spread = 0.0,
+    night_range: Spread = np.inf,
+    night_power: Spread = 1.0,
+    solar: Spread = 0.0,
     target: Target | None = None,
     connected: bool = False,
     max_draws: int = 100,
@@ -53,7 +56,8 @@ def deploy(
     both ends included. Changing one field leaves the others' draws as they were.
 
     With `connected`, the cameras are drawn again, up to `max_draws` times, until their unclipped
-    footprints for `target` on flat ground form one connected whole, errors and triggers aside.
+    footprints for `target` on flat ground form one connected whole, errors, triggers and night
+    aside.
     """
     if not isinstance(site, Strip | Ring):
         raise TypeError(f"site is a {type(site).__name__}; give a Strip or a Ring")
@@ -81,9 +85,11 @@ def deploy(
         if not connected or _is_connected(cameras, target or Target()):
             errors = {"position_error": position_error, "heading_error": heading_error}
             # They are drawn last, and only if need be, so that they move no other draw.
-            optional = {**errors, "trigger": trigger}
-            drawn = [not callable(each) and np.ndim(each) for each in optional.values()]
-            chances, rows = np.zeros((3, count)), 3 if drawn[2] else 2 if any(drawn) else 0
+            seasonal = {"night_range": night_range, "night_power": night_power, "solar": solar}
+            optional = {**errors, "trigger": trigger, **seasonal}
+            drawn = np.flatnonzero([not callable(v) and np.ndim(v) for v in optional.values()])
+            chances = np.zeros((len(optional), count))
+            rows = max(drawn[-1] + 1, len(errors)) if len(drawn) else 0
             chances[:rows] = random.random((rows, count))
             for (name, spread), chance in zip(optional.items(), chances, strict=True):
                 fields[name] = _draw(name, spread, x, y, chance)

@@ -17,7 +17,7 @@ from camfence.coverage.piece_graph import PieceGraph
 from camfence.footprints.base import Footprints
 from camfence.footprints.ground import Ground
 from camfence.footprints.sectors import radii
-from camfence.model.cameras import ENERGY, RULES, Cameras
+from camfence.model.cameras import ENERGY, RULES, SEASONAL, Cameras
 from camfence.model.mounting import Mounting
 from camfence.model.obstacles import Obstacles
 from camfence.model.sites import Ring, Site, Strip
@@ -25,6 +25,8 @@ from camfence.model.target import Target
 from camfence.model.terrain import Terrain
 
 _BATCH = 20_000
+
+_RANGES = {"range", "night_range"}
 
 _NEAR = 100.0
 """Metres beyond its range within which a camera still belongs to a site."""
@@ -37,7 +39,8 @@ class Network(Frozen):
     """Cameras on a site, with their footprints clipped to it and linked where they meet.
 
     On `terrain`, footprints are sampled every `resolution` metres. Flat ground is exact.
-    `obstacles` cast shadows, and the solid ones are a free part of any barrier.
+    `obstacles` cast shadows, and the solid ones are a free part of any barrier. Footprints and
+    links are the night's, which hold in any light. For the day's, replace `night_range` with inf.
     """
 
     site: Site
@@ -94,8 +97,12 @@ class Network(Frozen):
         if all(np.array_equal(getattr(old, name), getattr(cameras, name)) for name in shaping):
             network = self._sharing_ground(cameras)
             vars(network)["_coverage"] = self._coverage
+            if vars(self).get("_daylit") is not None:
+                vars(network)["_daylit"] = self._by_day.replace(
+                    **{name: getattr(cameras, name) for name in (*ENERGY, "id")}
+                )
             return network
-        if self._has_default_resolution and self.terrain is not None and "range" in shaping:
+        if self._has_default_resolution and self.terrain is not None and shaping & _RANGES:
             return Network(self.site, cameras, self.target, self.terrain, obstacles=self.obstacles)
         return self._with(cameras)
 
@@ -145,7 +152,7 @@ class Network(Frozen):
                 "those cameras out"
             )
         start, end = (np.unique(pieces.owner[side]) for side in (pieces.start, pieces.end))
-        return Graph(self.links, start, end, cameras.lifetime, labels=cameras.id)
+        return Graph(self.links, start, end, cameras._endurance, labels=cameras.id)
 
     def _with(self, cameras: Cameras) -> Network:
         """Other cameras on the same ground, at the same resolution."""
@@ -187,9 +194,22 @@ class Network(Frozen):
         Pickled schedules hold it, so a new camera field may count only where it is not the default.
         """
         pieces, erosion = self._piece_graph, self._footprints.erosion
-        columns = [getattr(self.cameras, name) for name in RULES if name != "trigger"]
+        fields = {name: getattr(self.cameras, name) for name in RULES}
+        fields |= {"range": self.cameras._reach, "lifetime": self.cameras._endurance}
+        columns = [fields[name] for name in RULES if name not in ("trigger", *SEASONAL)]
         columns += [erosion] * bool(erosion.any())
         return pieces.link_count, len(pieces.owner), checksum(pieces.start, pieces.end, *columns)
+
+    @property
+    def _by_day(self) -> Network:
+        """The same cameras at their full range. It is this network if the dark limits none."""
+        return self._daylit or self
+
+    @cached_property
+    def _daylit(self) -> Network | None:
+        if not (self.cameras._reach < self.cameras.range).any():
+            return None
+        return self._sharing_ground(self.cameras.replace(night_range=np.inf))
 
     @cached_property
     def _ground(self) -> Ground:

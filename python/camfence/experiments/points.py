@@ -103,7 +103,7 @@ def _identity(site: Site, settings: dict[str, Any]) -> str:
     parts: list[object] = [(side.round(6) + 0.0).tolist() for side in (site.entry, site.exit)]
     for name, value in sorted(settings.items()):
         if name in OPTIONAL:
-            if not callable(value) and not np.any(value):
+            if not callable(value) and np.all(np.equal(value, OPTIONAL[name])):
                 continue  # stored sweeps without this field keep their seeds
             parts.append(name)
         if callable(value):

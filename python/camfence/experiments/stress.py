@@ -87,6 +87,7 @@ def stress(
     errors = {"position_error": position_error, "heading_error": heading_error}
     cameras = network.cameras.replace(**{k: v for k, v in errors.items() if v is not None})
     shifts, weights = _weighted(plan, len(cameras))
+    by_day = ~plan._at_night[plan._shifts.durations > 0] & (plan._end < math.inf)
     survey, random = _Survey(cameras, network.obstacles), np.random.default_rng(seed)
     shares, worst, lowest = np.zeros(trials), cameras, math.inf
     for trial in range(trials):
@@ -94,7 +95,10 @@ def stress(
             progress("running trials", trial, trials)
         true = survey.draw(random)
         if shifts:
-            closed = _closed(network._with(true)._piece_graph, shifts, len(true))
+            moved = network._with(true)
+            closed = _closed(moved._piece_graph, shifts, len(true))
+            if by_day.any() and moved._by_day is not moved:
+                closed |= by_day & _closed(moved._by_day._piece_graph, shifts, len(true))
             shares[trial] = weights[closed].sum() / weights.sum()
         if shares[trial] < lowest:
             worst, lowest = true, shares[trial]

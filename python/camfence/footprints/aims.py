@@ -37,9 +37,9 @@ class Aims:
 
     @classmethod
     def of(cls, cameras: Cameras, mounted: Mounting | None = None) -> Aims:
-        """Each camera's own aim, in order, from where it is mounted."""
+        """Each camera's own aim, in order, from where it is mounted, as far as it sees at night."""
         mounted = mounted or mounting(cameras, None)
-        fov, reach = cameras.fov, cameras.range
+        fov, reach = cameras.fov, cameras._reach
         if cameras.heading_error.any() or mounted.mount.any():
             sure = np.where(fov < 360, fov - 2 * cameras.heading_error, fov)
             blind = mounted.is_blind | (sure <= 0)

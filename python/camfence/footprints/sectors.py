@@ -34,7 +34,8 @@ class Sectors(Footprints):
 def radii(cameras: Cameras | Aims, target: Target) -> tuple[Floats, Floats]:
     """Each footprint's inner and outer radius. Both are 0 for a camera that sees nothing."""
     drop = cameras.height - target.height
-    inner, outer = np.zeros(len(cameras)), cameras.range.copy()
+    reach = cameras.range if isinstance(cameras, Aims) else cameras._reach
+    inner, outer = np.zeros(len(cameras)), reach.copy()
     # Each of the two conditions reads distance * slope <= limit.
     for slope, limit in (
         (_tangent(cameras.min_angle), drop),

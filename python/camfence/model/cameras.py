@@ -20,10 +20,13 @@ DEFAULTS = {"fov": 60.0, "range": 30.0, "min_angle": -60.0, "max_angle": 60.0, "
 ERRORS = ("position_error", "heading_error")
 """The fields that allow for a faulty survey. Both are 0 by default."""
 
-OPTIONAL = (*ERRORS, "trigger")
-"""The fields that are 0 by default. Files and summaries leave them out while they are."""
+SEASONAL = {"night_range": np.inf, "night_power": 1.0, "solar": 0.0}
+"""The fields through which night and sun act, and the values at which they do not."""
 
-ENERGY = ("lifetime",)
+OPTIONAL = dict.fromkeys((*ERRORS, "trigger"), 0.0) | SEASONAL
+"""Fields and their defaults. Files and summaries leave them out while they have those."""
+
+ENERGY = ("lifetime", "night_power", "solar")
 """The fields that describe a camera's battery. All the others shape its footprint."""
 
 RULES: dict[str, tuple[Callable[[Floats], Mask], str]] = {
@@ -39,6 +42,15 @@ RULES: dict[str, tuple[Callable[[Floats], Mask], str]] = {
     "position_error": (lambda v: (v >= 0) & (v <= 1e6), "give metres, from 0 to a million"),
     "heading_error": (lambda v: (v >= 0) & (v <= 180), "give degrees from 0 to 180"),
     "trigger": (lambda v: (v >= 0) & (v <= 3600), "give seconds, from 0 to 3,600"),
+    "night_range": (lambda v: v >= 0, "give metres, 0 or more, or inf if the dark is no limit"),
+    "night_power": (
+        lambda v: (v >= 1e-3) & (v <= 1e3),
+        "give a multiple of the draw by day, from 0.001 to 1,000",
+    ),
+    "solar": (
+        lambda v: (v >= 0) & (v <= 1e6),
+        "give a multiple of the draw by day, from 0 to a million",
+    ),
 }
 """Each numeric field, the test that its values must pass, and the cure for one that fails."""
 
@@ -53,6 +65,9 @@ class Cameras(Frozen):
     A camera truly stands anywhere within `position_error` of its position, and points within
     `heading_error` of its heading. Its footprint is what it sees in every such case. It records
     only somebody who stays in view for `trigger` seconds.
+
+    In the dark it sees no further than `night_range`, and draws `night_power`. Its panel gives
+    `solar` in full sun. Those two are multiples of its draw by day, at which it lasts `lifetime`.
     """
 
     x: Floats
@@ -67,6 +82,9 @@ class Cameras(Frozen):
     position_error: Floats
     heading_error: Floats
     trigger: Floats
+    night_range: Floats
+    night_power: Floats
+    solar: Floats
     _id: NDArray[np.object_] | None
 
     def __init__(
@@ -85,9 +103,12 @@ class Cameras(Frozen):
         position_error: ArrayLike = 0.0,
         heading_error: ArrayLike = 0.0,
         trigger: ArrayLike = 0.0,
+        night_range: ArrayLike = np.inf,
+        night_power: ArrayLike = 1.0,
+        solar: ArrayLike = 0.0,
     ) -> None:
         aim = np.nan if heading is None else heading
-        optional = position_error, heading_error, trigger
+        optional = position_error, heading_error, trigger, night_range, night_power, solar
         given = (x, y, height, aim, fov, range, min_angle, max_angle, lifetime, *optional)
         columns = {name: floats(name, values) for name, values in zip(RULES, given, strict=True)}
         ids = None if id is None else _ids(id)
@@ -118,6 +139,26 @@ class Cameras(Frozen):
     def _has_errors(self) -> bool:
         return any(getattr(self, name).any() for name in ERRORS)
 
+    def _has(self, name: str) -> bool:
+        """Whether an optional field is other than its default for any camera."""
+        column = getattr(self, name)
+        return bool((column[: 1 if column.strides == (0,) else None] != OPTIONAL[name]).any())
+
+    @cached_property
+    def _reach(self) -> Floats:
+        """How far each sees in any light."""
+        return np.minimum(self.range, self.night_range) if self._has("night_range") else self.range
+
+    @cached_property
+    def _draw(self) -> Floats:
+        """The most that each draws in any light."""
+        return np.maximum(self.night_power, 1) if self._has("night_power") else self.night_power
+
+    @cached_property
+    def _endurance(self) -> Floats:
+        """How long each lasts at that draw, with no sun."""
+        return self.lifetime / self._draw if self._has("night_power") else self.lifetime
+
     def replace(self, **fields: Any) -> Cameras:
         """A copy with some fields changed, as in `cameras.replace(lifetime=5)`."""
         kept: dict[str, Any] = {name: getattr(self, name) for name in RULES}
@@ -138,8 +179,8 @@ class Cameras(Frozen):
         return Cameras(id=ids, **{name: getattr(self, name)[picked] for name in RULES})
 
     def _restore(self, state: dict[str, Any]) -> None:
-        zeros = np.broadcast_to(0.0, len(state["x"]))
-        super()._restore(dict.fromkeys(OPTIONAL, zeros) | state)
+        count = len(state["x"])
+        super()._restore({name: np.broadcast_to(v, count) for name, v in OPTIONAL.items()} | state)
 
     @property
     def _spans(self) -> str:
@@ -150,7 +191,7 @@ class Cameras(Frozen):
             return f", {name} {low:g}" + (f" to {high:g}" if high > low else "")
 
         shown: tuple[str, ...] = ("height", "fov", "range", "lifetime") if len(self) else ()
-        shown += tuple(name for name in OPTIONAL if getattr(self, name).any())
+        shown += tuple(filter(self._has, OPTIONAL))
         return "".join(map(span, shown))
 
     def __repr__(self) -> str:

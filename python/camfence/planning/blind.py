@@ -18,6 +18,7 @@ CAUSES = {
     "indoors": ("indoors", "check the position, or give a height above the roof"),
     "astride": ("astride a wall", "move or turn each to one side"),
     "no_ground": ("off the raster or on a cell without data", "give terrain that covers them"),
+    "dark": ("with a night range of 0", "give it a lamp, or plan a season to use it by day"),
     "too_high": (
         "too high to see a face within its range and angles",
         "check that heights are metres above the ground, then range and max_angle",
@@ -55,7 +56,7 @@ def why_blind(network: Network) -> list[Blind]:
     cameras, mount = network.cameras[rows], network._mounting.mount[rows]
     outer, terrain = network.radii[rows, 1], network.terrain
     high = cameras.height > network.target.height - network.target.face / 2
-    reach = outer if terrain is None else cameras.range
+    reach = outer if terrain is None else cameras._reach
     area = network.site.polygon
     shapely.prepare(area)
     points = np.asarray(shapely.points(cameras.x, cameras.y))
@@ -64,6 +65,7 @@ def why_blind(network: Network) -> list[Blind]:
     if terrain is not None:
         # The raster is read only as far as cameras can reach the site.
         tests["no_ground"] = near & np.isnan(terrain.elevation_at(cameras.x, cameras.y))
+    tests["dark"] = cameras.night_range == 0
     tests |= {"too_high": (outer == 0) & high, "too_low": (outer == 0) & ~high, "far": ~near}
     left = ~np.any(list(tests.values()), axis=0)
     if network.target.speed and (slow := left & (cameras.trigger > 0)).any():

@@ -10,6 +10,11 @@ from camfence.model.cameras import Cameras
 from camfence.scheduling.plan import Schedule
 
 
+def at_worst(cameras: Cameras) -> dict[str, Any]:
+    """Fields with which cameras last as long as they do by night, at one draw in any light."""
+    return {"lifetime": cameras._endurance, "night_power": 1.0}
+
+
 class Cure(Frozen):
     network: Network
     """The cameras after the change, on the same ground. Old cameras keep their indices."""
@@ -24,6 +29,11 @@ class Cure(Frozen):
         result = cls.__new__(cls)
         vars(result).update(fields, network=network, plan=plan)
         return result
+
+    def _powered_as(self, cameras: Cameras) -> Self:
+        """A result that was found `at_worst`, with the batteries that these cameras really have."""
+        network = self.network.replace(lifetime=cameras.lifetime, night_power=cameras.night_power)
+        return self._of(**{**self._state(), "network": network})
 
     @property
     def cameras(self) -> Cameras:

@@ -40,7 +40,7 @@ def planned_after(
     if breach_free:  # whoever uses an open site is lost, and the rest stay behind the last barrier
         past = head._shifts.where(np.isin(np.arange(len(head.shifts)), head._watches[-1]))
     ledger = _ledger_after(situation, head)
-    rest = longest(network, ledger, past.in_lists(barriers), breach_free, progress)
+    rest = longest(network, ledger, past.in_lists(barriers), breach_free, progress, head.season)
     # Where the sweep made a new start, the verifier decides whether that holds.
     if rest.follows_past:
         return rest
@@ -70,8 +70,9 @@ def fallen_back(situation: Situation, plan: Schedule, progress: Progress | None)
 
 def _ledger_after(situation: Situation, head: Schedule) -> Ledger:
     ledger = head._ledger(situation.network, max(head._end, situation.news.at))
-    crumbs = ledger.charges() <= TIME_ROUNDING * head._end
-    ledger.fail(np.flatnonzero(crumbs).astype(np.int32))
+    if head.season is None:  # in a season, the sun may fill them again
+        crumbs = ledger.charges() <= TIME_ROUNDING * head._end
+        ledger.fail(np.flatnonzero(crumbs).astype(np.int32))
     return ledger
 
 
@@ -84,8 +85,9 @@ def _old_roster(situation: Situation, head: Schedule) -> Shifts:
         cameras, stop = np.concatenate(old._shifts.barriers(shift)), float(old._times[shift + 1])
         # What is left of a shift goes to the next one, if it is too short to stand alone.
         while stop - now > SAME_TIME * now and stop - now >= ledger.shortest_shift:
+            ledger.settle_sleepers()
             cameras = cameras[ledger.can_serve()[cameras]]
-            endurances = ledger.endurances()[cameras]
+            endurances = ledger.endurances(stop - now)[cameras]
             # A change for each battery that runs out would make too many shifts.
             lasts = float(np.sort(endurances)[len(cameras) // 4]) if len(cameras) else math.inf
             duration = min(stop - now, lasts)
@@ -104,7 +106,7 @@ class Repair(NamedTuple):
     barriers: int
     """How many could stand with it."""
     limit: float
-    """A bound on how long they would, before standby and handover."""
+    """A bound on how long they would, before standby and handover, at night and with no sun."""
 
 
 def best_repair(network: Network | Graph, plan: Schedule) -> Repair | None:
@@ -113,7 +115,8 @@ def best_repair(network: Network | Graph, plan: Schedule) -> Repair | None:
     failed = list(failed_at(plan.resumptions, at))[-_MOST_REPAIRS:]
     if not failed:
         return None
-    left = usable(plan._ledger(network, at))
+    ledger = plan._ledger(network, at)
+    left = usable(ledger.at_worst() if plan.season else ledger)
     left[left <= TIME_ROUNDING * at] = 0
 
     def worth(charges: Floats, least: int) -> tuple[int, float]:

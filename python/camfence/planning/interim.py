@@ -7,6 +7,7 @@ had woken can serve. That time is the *interim*. Where it lacks a barrier, there
 from __future__ import annotations
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,7 +21,7 @@ from camfence.coverage.network import Network
 from camfence.model.shifts import NOBODY, Shifts
 from camfence.scheduling.packing import optimal
 from camfence.scheduling.plan import Schedule
-from camfence.scheduling.problem import problem_of
+from camfence.scheduling.problem import charge_unit, problem_of
 from camfence.scheduling.resumption import Outage, Resumption
 from camfence.verification.report import verify
 
@@ -35,8 +36,14 @@ class Situation:
 
     @property
     def ready(self) -> float:
-        """When a camera that is woken on the news can serve."""
-        return self.news.at + self.plan.handover
+        """When a camera that is woken on the news can serve, unless the season ends first."""
+        end = self.plan.season.duration if self.plan.season else math.inf
+        return min(self.news.at + self.plan.handover, end)
+
+    def is_dark(self, start: float) -> bool:
+        """Whether the interim, from a time on, must hold at night."""
+        season = self.plan.season
+        return not season or bool(season._meets_night(*np.array([[start], [self.ready]]))[0])
 
     @cached_property
     def ledger(self) -> Ledger:
@@ -60,13 +67,15 @@ class Situation:
             method="optimal",
             breach_free=plan.breach_free,
             power=plan._power,
+            season=plan.season,
             resumptions=(*earlier, news),
             fallbacks=tuple(filter(None, (each.until(kept) for each in plan._fallbacks))),
         )
         if not plan.handover:
             return result
         # A camera that had woken for a shift that is dropped has paid for it all the same.
-        left, unwoken = self.ledger.charges(), result._ledger(self.network, news.at).charges()
+        left = self.ledger.charges() * charge_unit(self.network, plan.season)
+        unwoken = result._charges(self.network, news.at)
         woken = np.flatnonzero(unwoken > left + SAME_TIME * self.ready).tolist()
         charges = {camera: left[camera] for camera in woken}
         news = dataclasses.replace(news, remaining={**news.remaining, **charges})
@@ -89,7 +98,7 @@ def _with_survivors(situation: Situation, holds: float) -> Schedule:
     """The old shifts until `holds`, and then those of their cameras that last out the interim."""
     plan, ready = situation.plan, situation.ready
     old, gap = plan._until(holds), ready - holds
-    left = situation.ledger_at(holds).endurances()
+    left = situation.ledger_at(holds).endurances(gap)
     lasting = (left > 0) & (left >= gap - SAME_TIME * ready)
     for each in (*plan.resumptions, situation.news):
         if each.at + plan.handover > holds:  # those that it repaired are still booting
@@ -98,12 +107,16 @@ def _with_survivors(situation: Situation, holds: float) -> Schedule:
     # At a change of shift both are awake. With no handover, the one that ends has no part.
     running = plan._running(holds * (1 + SAME_TIME))
     awake = [len(old) - 1, running] if gap else [running]
-    options = [_standing(situation, at, lasting) for at in awake if 0 <= at < len(plan.shifts)]
+    options = [
+        _standing(situation, at, lasting, situation.is_dark(holds))
+        for at in awake
+        if 0 <= at < len(plan.shifts)
+    ]
     count, lists = max(options, key=lambda option: option[0], default=(0, [NOBODY] * plan.k))
     outage = Outage(holds, ready, count) if count < plan.k else None
     if not gap:
         return situation.recorded(old, holds, outage)
-    if not outage and len(old) and _prolongs(lists, plan, len(old) - 1):
+    if not outage and len(old) and _prolongs(lists, plan, len(old) - 1, situation.is_dark(holds)):
         durations = np.append(old.durations[:-1], old.durations[-1] + gap)
         return situation.recorded(old.lasting(durations), holds)
 
@@ -115,28 +128,34 @@ def _with_survivors(situation: Situation, holds: float) -> Schedule:
     return result
 
 
-def _standing(situation: Situation, shift: int, lasting: Mask) -> tuple[int, list[Indices]]:
+def _standing(
+    situation: Situation, shift: int, lasting: Mask, is_dark: bool
+) -> tuple[int, list[Indices]]:
     """How many barriers the `lasting` cameras of a shift hold, and k lists with those first."""
     plan = situation.plan
     lists = plan._shifts.barriers(shift)
-    whole = [j for j in range(plan._standing[shift]) if lasting[lists[j]].all()]
+    claimed = plan._standing[shift] if plan._at_night[shift] or not is_dark else 0
+    whole = [j for j in range(claimed) if lasting[lists[j]].all()]
     found = [lists[j] for j in whole]
     rest = [lists[j][lasting[lists[j]]] for j in range(plan.k) if j not in whole]
     if not rest or plan.breach_free:
         return len(found), found + rest
 
     # What is left of broken barriers may yet join up.
-    awake = np.zeros(len(lasting))
+    network, awake = situation.network, np.zeros(len(lasting))
+    network = network._by_day if isinstance(network, Network) and not is_dark else network
     awake[np.concatenate(found + rest)] = 1
     for count in range(plan.k, len(whole), -1):
-        if joined := optimal(problem_of(situation.network)[0], awake, count)[0]:
+        if joined := optimal(problem_of(network)[0], awake, count)[0]:
             awake[joined.first(1).cameras] = 0
             spare = np.flatnonzero(awake).astype(np.int32)
             return count, [*joined.barriers(0), spare, *[NOBODY] * plan.k][: plan.k]
     return len(found), found + rest
 
 
-def _prolongs(lists: list[Indices], plan: Schedule, shift: int) -> bool:
-    """Whether the lists are those of a shift that has all its barriers."""
+def _prolongs(lists: list[Indices], plan: Schedule, shift: int, is_dark: bool) -> bool:
+    """Whether the lists are those of a shift that has all its barriers, in the same light."""
+    if plan._at_night[shift] != is_dark:
+        return False
     barriers = plan._shifts.barriers(shift)
     return plan._standing[shift] == plan.k and all(map(np.array_equal, lists, barriers))

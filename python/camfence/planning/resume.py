@@ -15,6 +15,7 @@ from camfence._host import Progress
 from camfence._tolerances import OPTIMAL_WITHIN, SAME_TIME, TIME_ROUNDING
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
+from camfence.model.season import Season
 from camfence.model.shifts import NOBODY, Shifts
 from camfence.planning.fallback import fallen_back, planned_after
 from camfence.planning.interim import Situation, through_interim
@@ -22,7 +23,8 @@ from camfence.scheduling.plan import Schedule
 from camfence.scheduling.power import power_bound
 from camfence.scheduling.problem import problem_of
 from camfence.scheduling.resumption import Resumption, failed_at
-from camfence.scheduling.solve import Solution
+from camfence.scheduling.seasonal import Outlook
+from camfence.scheduling.solve import NO_SWEEP_IN_SEASON, Solution
 from camfence.verification.report import verify
 
 
@@ -41,7 +43,7 @@ def resume(
 
     `failed` cameras are gone from `at` on, and `repaired` ones are back. `remaining` gives measured
     batteries at `at`; a repaired camera's is otherwise full. `at` may lie past the plan's end. The
-    result keeps the plan's k, standby, handover and breach-free guarantee.
+    result keeps the plan's k, standby, handover, season and breach-free guarantee.
 
     With `fallback` it goes on when k barriers cannot: with one fewer for as long as can be, and so
     on. With none left, the survivors keep their old roster. Its `outages` say when fewer than k
@@ -85,6 +87,13 @@ def _checked_news(
         raise ValueError("breach-free needs footprints, and a Graph has none; give a Network")
     if not (isinstance(at, numbers.Real) and 0 <= float(at) < math.inf):
         raise ValueError(f"at is {at}; give a time of 0 or more, counted from the plan's start")
+    if plan.season and plan.breach_free:
+        raise ValueError(NO_SWEEP_IN_SEASON)
+    if plan.season and plan.season._is_lasted(float(at)):
+        raise ValueError(
+            f"at is {at}, but the plan's season ends at {plan.season.duration:.15g}; plan the next "
+            "season afresh"
+        )
     if plan.resumptions and at < (last := plan.resumptions[-1].at):
         raise ValueError(
             f"at is {at}, but the plan was last resumed at {last:.15g}; record the news at that "
@@ -163,7 +172,7 @@ def _is_still_best(situation: Situation, unchanged: Schedule) -> bool:
         return False
     if news.repaired:
         return False
-    modelled = plan._ledger(situation.network, news.at).charges()
+    modelled = plan._charges(situation.network, news.at)
     return all(left < modelled[camera] for camera, left in news.remaining.items())
 
 
@@ -177,6 +186,8 @@ def _longer(unchanged: Schedule, replanned: Schedule) -> Schedule:
 def _with_bound(situation: Situation, result: Schedule, rest: Solution | None = None) -> Schedule:
     """Bounds the time from the news. Outages come on top, since they need no barrier."""
     pieces, at = problem_of(situation.network)[0], situation.news.at
+    if result.season:
+        return _with_bound_in_season(situation, result, result.season)
     if rest is not None and situation.ready == at:
         limit, cut = rest.upper_bound, rest.bottleneck
     elif pieces.is_closed:
@@ -186,6 +197,22 @@ def _with_bound(situation: Situation, result: Schedule, rest: Solution | None = 
     lost = sum(max(each.end - max(each.start, at), 0) for each in result.outages)
     upper = at + lost + limit if limit or not result._fallbacks else 0
     return result._with_shifts(result._shifts, max(upper, result.lifetime), cut)
+
+
+def _with_bound_in_season(situation: Situation, result: Schedule, season: Season) -> Schedule:
+    if season._is_lasted(result.lifetime):
+        return result._with_shifts(result._shifts, season.duration)
+    # No interim leaves more in the batteries than one in which everybody sleeps.
+    network, rested = situation.network, situation.ledger_at(situation.news.at)
+    rested.serve(NOBODY, situation.ready - situation.news.at)
+    outlook, after = (
+        Outlook(network, rested, season, result.k),
+        result._ledger(network, result._end),
+    )
+    upper = min(situation.ready + outlook.bound(), season.duration)
+    return result._with_shifts(
+        result._shifts, max(upper, result.lifetime), outlook.spent_cut(after)
+    )
 
 
 def _bounded_as(whole: Schedule, best: Schedule) -> Schedule:

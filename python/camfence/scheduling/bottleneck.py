@@ -14,6 +14,6 @@ def bound_past_bottleneck(network: Network, plan: Schedule) -> float:
 
     Where another cut is as tight, it is the bound that the plan has already.
     """
-    lifetimes = network.cameras.lifetime.copy()
+    lifetimes = network.cameras._endurance.copy()
     lifetimes[plan.bottleneck] = math.inf
     return min_cut(network._piece_graph, lifetimes, plan.k)[0]

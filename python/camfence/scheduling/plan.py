@@ -11,15 +11,16 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camfence._arrays import Floats, Indices, Ints, frozen
+from camfence._arrays import Floats, Indices, Ints, Mask, frozen
 from camfence._core import Ledger
 from camfence._stored import Frozen, Stored
 from camfence._tolerances import OPTIMAL_WITHIN, SAME_TIME, TIME_ROUNDING
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.model.power import FREE, Power
+from camfence.model.season import Season, checked_season
 from camfence.model.shifts import NOBODY, Shifts
-from camfence.scheduling.problem import ledger_of
+from camfence.scheduling.problem import charge_unit, ledger_of
 from camfence.scheduling.resumption import Outage, Resumption
 from camfence.scheduling.roster import Roster
 
@@ -64,13 +65,15 @@ class Schedule(Frozen):
     upper_bound: float
     """No schedule of k barriers on these cameras lasts longer. inf when nothing is known."""
     bottleneck: Indices
-    """Cameras of which every barrier needs one."""
+    """Cameras of which every barrier needs one. In a season, those whose batteries end the plan."""
     breach_free: bool
     """Whether the schedule is claimed to hold against an intruder who waits."""
     standby: float = 0.0  # also for a pickle of format 1
     """The share of its awake power that a sleeping camera draws, until its last shift ends."""
     handover: float = 0.0
     """How long before it is needed a camera wakes."""
+    season: Season | None = None  # also for a pickle of format 1 to 3
+    """The night and sun that it holds in. Without one it holds in any."""
     resumptions: tuple[Resumption, ...] = ()
     """Each time that it was planned afresh, in order, and what was known then."""
     _fallbacks: tuple[Outage, ...] = ()  # also for a pickle of format 1 or 2
@@ -94,6 +97,7 @@ class Schedule(Frozen):
         bottleneck: Indices = NOBODY,
         breach_free: bool = False,
         power: Power = FREE,
+        season: Season | None = None,
         made_for: tuple[int, ...] | None = None,
         resumptions: tuple[Resumption, ...] = (),
         fallbacks: tuple[Outage, ...] = (),
@@ -106,7 +110,9 @@ class Schedule(Frozen):
             whole = _barriers_claimed(shifts, resumptions, fallbacks) == shifts.k
             last = np.flatnonzero(whole & (shifts.durations > 0)).max(initial=-1)
             lifetime = shifts.first(last + 1).lifetime
-        if math.isclose(lifetime, upper_bound, rel_tol=2 * TIME_ROUNDING):
+        if season and math.isclose(lifetime, season.duration, rel_tol=TIME_ROUNDING):
+            lifetime = season.duration
+        elif math.isclose(lifetime, upper_bound, rel_tol=2 * TIME_ROUNDING):
             lifetime = upper_bound  # the durations were rounded down, each by its last bits
         plan = cls.__new__(cls)
         vars(plan).update(
@@ -118,6 +124,7 @@ class Schedule(Frozen):
             breach_free=breach_free,
             standby=power.standby,
             handover=power.handover,
+            season=season,
             resumptions=resumptions,
             _fallbacks=fallbacks,
             _made_for=made_for,
@@ -133,10 +140,17 @@ class Schedule(Frozen):
         breach_free: bool = False,
         standby: float = 0.0,
         handover: float = 0.0,
+        season: Season | None = None,
     ) -> Schedule:
         """A schedule made elsewhere, from (duration, [barrier, ...]) pairs. `verify` checks it."""
         given, power = Shifts.checked(shifts), Power.checked(standby, handover)
-        return cls._of(given, method="given", breach_free=bool(breach_free), power=power)
+        return cls._of(
+            given,
+            method="given",
+            breach_free=bool(breach_free),
+            power=power,
+            season=checked_season(season),
+        )
 
     @property
     def _power(self) -> Power:
@@ -163,6 +177,7 @@ class Schedule(Frozen):
             bottleneck=bottleneck,
             breach_free=self.breach_free,
             power=self._power,
+            season=self.season,
             resumptions=self.resumptions,
             fallbacks=(*self._fallbacks, *more),
         )
@@ -297,7 +312,7 @@ class Schedule(Frozen):
 
     def _ledger(self, source: Network | Graph, time: float) -> Ledger:
         """The batteries at `time`, with all that had been learnt about them by then."""
-        ledger = ledger_of(source, self._power)
+        ledger = ledger_of(source, self._power, self.season)
         # The ledger copies the shifts that it is given, so it gets none that cannot matter.
         shifts = self._shifts.first(self._begun(time + self.handover) + 1)
         full = ledger.charges() if self.resumptions else np.empty(0)
@@ -307,10 +322,23 @@ class Schedule(Frozen):
                 back = np.array(news.repaired, dtype=np.int32)
                 ledger.repair(back, full[back])
                 measured = np.array(list(news.remaining), dtype=np.int32)
-                ledger.measure(measured, np.array(list(news.remaining.values()), dtype=np.float64))
+                left = np.array(list(news.remaining.values()), dtype=np.float64)
+                ledger.measure(measured, left / charge_unit(source, self.season)[measured])
                 ledger.fail(np.array(news.failed, dtype=np.int32))
         ledger.follow(shifts, time)
         return ledger
+
+    def _charges(self, source: Network | Graph, time: float) -> Floats:
+        """What each of those batteries holds, as its lifetime counts it."""
+        return self._ledger(source, time).charges() * charge_unit(source, self.season)
+
+    @cached_property
+    def _at_night(self) -> Mask:
+        """Whether each shift must hold in the dark."""
+        if self.season is None:
+            return np.ones(len(self._shifts), dtype=bool)
+        times = np.append(0, np.cumsum(self._shifts.durations, dtype=np.longdouble)).astype(float)
+        return self.season._meets_night(times[:-1], times[1:])
 
     def __repr__(self) -> str:
         if not len(self._shifts):
@@ -322,6 +350,7 @@ class Schedule(Frozen):
         costs = "".join(
             f", {name} {cost:g}" for name, cost in self._power._asdict().items() if cost
         )
+        costs += f", in a season of {self.season.duration:g}" if self.season else ""
         if not self._standing.all():
             safe += f", open for {self._shifts.durations[self._standing == 0].sum():g}"
         return (

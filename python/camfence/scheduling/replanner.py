@@ -19,7 +19,7 @@ from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.scheduling.packing import optimal
 from camfence.scheduling.plan import Schedule
-from camfence.scheduling.problem import problem_of
+from camfence.scheduling.problem import charge_unit, problem_of
 from camfence.scheduling.solve import checked_k
 
 
@@ -27,13 +27,14 @@ class Replanner(Stored):
     """Keeps its flow between calls, and updates it around the cameras that change.
 
     With k above 1 or on a ring, it solves afresh on the geometry that it has kept. It has no
-    breach-free mode. Threads may share one; they take turns.
+    breach-free mode and no season. Threads may share one; they take turns.
     """
 
     def __init__(self, network: Network | Graph, k: int = 1) -> None:
         self._source, self._k = network, checked_k(k)
         self._piece_graph, lifetimes = problem_of(network)
         self._lifetimes: Floats = lifetimes.copy()
+        self._unit = charge_unit(network, None)
         self._plan: Schedule | None = None
         self._flow: _core.Replanner | None = None
         self._lock, self._busy = threading.RLock(), False
@@ -51,7 +52,7 @@ class Replanner(Stored):
     def lifetimes(self) -> Floats:
         """What each battery holds now."""
         with self._turn():
-            return frozen(self._lifetimes.copy())
+            return frozen(self._lifetimes * self._unit)
 
     @property
     def lifetime(self) -> float:
@@ -78,7 +79,7 @@ class Replanner(Stored):
                 "give one lifetime for each, or one for all"
             )
         with self._turn():
-            self._set(cameras, values)
+            self._set(cameras, values / self._unit[cameras])
 
     def advance(self, time: float) -> None:
         """Charge the batteries for `time` run under the current schedule, or until it ends."""

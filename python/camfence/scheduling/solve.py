@@ -10,6 +10,7 @@ from camfence._host import Progress, threads
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.model.power import FREE, Power
+from camfence.model.season import Season, checked_season
 from camfence.model.shifts import Shifts
 from camfence.scheduling.packing import bound, optimal
 from camfence.scheduling.plan import Schedule
@@ -19,6 +20,12 @@ from camfence.scheduling.problem import ledger_of, problem_of
 METHODS = ("optimal", "robust", "enhancing")
 
 MAX_K = 1_000_000
+
+NO_SWEEP_IN_SEASON = (
+    "breach-free cannot be planned through a season: its barriers move one way only, so they could "
+    "never go back to cameras that the sun has recharged; leave out one of the two. With no "
+    "season, a breach-free plan holds by night too"
+)
 
 
 class Solution(NamedTuple):
@@ -37,6 +44,7 @@ def schedule(
     *,
     standby: float = 0.0,
     handover: float = 0.0,
+    season: Season | None = None,
     progress: Progress | None = None,
 ) -> Schedule:
     """Decide which cameras are awake, and when, so that k disjoint barriers always stand.
@@ -47,6 +55,9 @@ def schedule(
 
     A sleeping camera draws `standby`, a share of its awake power, until its last shift ends. A
     camera wakes `handover` before it is needed, and no shift is shorter than that.
+
+    In a `season`, each shift holds in the light that it meets, panels charge the batteries, and the
+    schedule ends with the season at the latest. Without one it is always night, with no sun.
     """
     k = checked_k(k)
     power = FREE if standby == handover == 0 else Power.checked(standby, handover)
@@ -54,7 +65,9 @@ def schedule(
         _check_method(network, method, k, breach_free)
     if method != "optimal" and not power.is_free:
         raise ValueError(f'{method} takes no standby or handover; use method "optimal"')
-    if isinstance(network, Graph) and method == "optimal" and power.is_free:
+    if season is not None:
+        _check_season(season, method, breach_free)
+    elif isinstance(network, Graph) and method == "optimal" and power.is_free:
         # A small graph has no use for a second thread, and even asking the cap shows in its time.
         workers = threads() if len(network.lifetimes) > 1000 else 1
         shifts, limit, cut = network._graph.optimal(network.lifetimes, k, workers)
@@ -64,8 +77,9 @@ def schedule(
 
     piece_graph, lifetimes = problem_of(network)
     if piece_graph.is_closed or method == "optimal":
-        ledger = ledger_of(network, power)
-        shifts, limit, cut, _ = longest(network, ledger, Shifts.none(k), breach_free, progress)
+        ledger = ledger_of(network, power, season)
+        past = Shifts.none(k)
+        shifts, limit, cut, _ = longest(network, ledger, past, breach_free, progress, season)
     else:
         limit, cut = bound(piece_graph, lifetimes, k)
         if method == "robust":
@@ -83,6 +97,7 @@ def schedule(
         bottleneck=cut,
         breach_free=bool(breach_free),
         power=power,
+        season=season,
         made_for=network._signature,
     )
 
@@ -93,12 +108,17 @@ def longest(
     past: Shifts,
     breach_free: bool,
     progress: Progress | None = None,
+    season: Season | None = None,
 ) -> Solution:
     """The best shifts from the ledger's present, with as many barriers as those of the `past`.
 
     `past` is the shifts that have run until now, without the cameras that had failed.
     """
     piece_graph, k = problem_of(network)[0], past.k
+    if season is not None:
+        from camfence.scheduling.seasonal import through_season
+
+        return Solution(*through_season(network, ledger, season, k, progress))
     if piece_graph.is_closed or (ledger.is_free and not breach_free):
         return Solution(*optimal(piece_graph, ledger.charges(), k, progress))
     if not breach_free:
@@ -128,6 +148,14 @@ def checked_k(k: int) -> int:
     if k > MAX_K:
         raise ValueError(f"k is {k}; ask for {MAX_K:,} barriers at most")
     return k
+
+
+def _check_season(season: Season, method: str, breach_free: bool) -> None:
+    checked_season(season)
+    if method != "optimal":
+        raise ValueError(f'{method} takes no season; use method "optimal"')
+    if breach_free:
+        raise ValueError(NO_SWEEP_IN_SEASON)
 
 
 def _check_method(source: Network | Graph, method: str, k: int, breach_free: bool) -> None:

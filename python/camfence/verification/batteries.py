@@ -19,14 +19,17 @@ Name = Callable[[int], str]
 
 
 class _Ledger:
-    """Extended precision, where there is any, keeps rounding in long sums out of the verdict."""
+    """For a plan with no season, so that each camera always has its larger `draw`.
 
-    def __init__(self, plan: Schedule, lifetimes: Floats) -> None:
-        self.plan, count = plan, len(lifetimes)
+    Extended precision, where there is any, keeps rounding in long sums out of the verdict.
+    """
+
+    def __init__(self, plan: Schedule, lifetimes: Floats, draw: Floats) -> None:
+        self.plan, self.draw, count = plan, draw, len(lifetimes)
         self.is_plain = not (plan.standby or plan.handover or plan.resumptions)
         self.slack = OVERDRAFT + len(plan.shifts) * np.finfo(np.longdouble).eps
         self.now: Any = np.longdouble(0)
-        self.full, self.charge = lifetimes, np.array(lifetimes)
+        self.full, self.charge = lifetimes, lifetimes / draw
         self.spent = np.zeros(count, dtype=np.longdouble)
         self.measured = np.full(count, -np.inf)
         self.ended = np.full(count, -np.inf, dtype=np.longdouble)
@@ -60,7 +63,8 @@ class _Ledger:
                 continue
             if self.flat_in[camera] >= 0:
                 self.closed.setdefault(camera, self.story(camera))
-            self.charge[camera], self.spent[camera], self.measured[camera] = left, 0, news.at
+            self.charge[camera] = left / self.draw[camera]
+            self.spent[camera], self.measured[camera] = 0, news.at
 
     def story(self, camera: int) -> str:
         if camera in self.closed:
@@ -69,9 +73,10 @@ class _Ledger:
         costs = " and ".join(name for name in ("standby", "handover") if getattr(self.plan, name))
         use = f"with {costs} it needs {total:.15g}" if costs else f"it is awake for {total:.15g}"
         use = "it is awake for ever" if total == math.inf else use
+        dark = " at its night power" if self.draw[camera] > 1 else ""
         if at >= 0:
-            return f"{use} after time {at:.15g}, but had {charge:.15g} left"
-        return f"{use}, but its lifetime is {charge:.15g}"
+            return f"{use} after time {at:.15g}, but had {charge:.15g} left{dark}"
+        return f"{use}, but its lifetime is {charge:.15g}{dark}"
 
 
 def awake_in(barriers: Sequence[Indices], k: int) -> list[Indices]:
@@ -81,8 +86,10 @@ def awake_in(barriers: Sequence[Indices], k: int) -> list[Indices]:
     return [np.concatenate(barriers[at : at + k]) for at in range(0, len(barriers), k)]
 
 
-def _followed(plan: Schedule, awake: list[Indices], lifetimes: Floats, until: float) -> _Ledger:
-    ledger, pending = _Ledger(plan, lifetimes), deque(plan.resumptions)
+def _followed(
+    plan: Schedule, awake: list[Indices], lifetimes: Floats, draw: Floats, until: float
+) -> _Ledger:
+    ledger, pending = _Ledger(plan, lifetimes, draw), deque(plan.resumptions)
     for at, duration in enumerate(plan._shifts.durations.tolist()):
         if until < math.inf:
             duration = max(min(duration, until - ledger.now), 0)
@@ -100,19 +107,21 @@ def _followed(plan: Schedule, awake: list[Indices], lifetimes: Floats, until: fl
     return ledger
 
 
-def left_when_resumed(plan: Schedule, awake: list[Indices], lifetimes: Floats) -> Floats:
+def left_when_resumed(
+    plan: Schedule, awake: list[Indices], lifetimes: Floats, draw: Floats
+) -> Floats:
     """How long each camera could serve from the plan's last resumption."""
-    ledger = _followed(plan, awake, lifetimes, plan.resumptions[-1].at)
+    ledger = _followed(plan, awake, lifetimes, draw, plan.resumptions[-1].at)
     left = ledger.charge - ledger.spent - ledger.owed(np.arange(len(lifetimes), dtype=np.int32))
     left[[c for c in failed_at(plan.resumptions, math.inf) if c < len(lifetimes)]] = 0
     return np.asarray(left, dtype=np.float64).clip(min=0)
 
 
 def overdrawn(
-    plan: Schedule, awake: list[Indices], lifetimes: Floats, name: Name
+    plan: Schedule, awake: list[Indices], lifetimes: Floats, draw: Floats, name: Name
 ) -> Iterator[Finding]:
     """`awake` holds the cameras of each shift."""
-    ledger = _followed(plan, awake, lifetimes, math.inf)
+    ledger = _followed(plan, awake, lifetimes, draw, math.inf)
     over = np.flatnonzero(ledger.flat_in >= 0)
     for camera in over[np.argsort(ledger.flat_in[over], kind="stable")].tolist():
         shift = int(ledger.flat_in[camera])
@@ -153,8 +162,8 @@ def gone(plan: Schedule, awake: list[Indices], count: int, name: Name) -> Iterat
 
 
 def slivers(plan: Schedule, awake: list[Indices]) -> Iterator[Finding]:
-    """Shifts shorter than the handover, but for the two parts of one that a resumption has cut, and
-    one that waits for its new cameras to boot.
+    """Shifts shorter than the handover, but for the two parts of one that a resumption has cut, one
+    that waits for its new cameras to boot, and one of a resumed plan that its season's end has cut.
     """
     times = np.append(0, np.cumsum(plan._shifts.durations, dtype=np.longdouble))
 
@@ -166,7 +175,10 @@ def slivers(plan: Schedule, awake: list[Indices]) -> Iterator[Finding]:
     least = plan.handover - TIME_ROUNDING * np.maximum(times[:-1], plan.handover)
     for at in np.flatnonzero(plan._shifts.durations < least).tolist() if plan.handover else ():
         goes_on = at and is_cut(times[at]) and np.isin(awake[at], awake[at - 1]).all()
-        if not (goes_on or is_cut(times[at + 1]) or is_cut(times[at + 1], plan.handover)):
+        is_last = plan.resumptions and plan.season and plan.season._is_lasted(times[at + 1])
+        if not (
+            goes_on or is_last or is_cut(times[at + 1]) or is_cut(times[at + 1], plan.handover)
+        ):
             yield Finding(
                 "short_shift",
                 f"shift {at} lasts {plan._shifts.durations[at]:.15g}, which is shorter than the "

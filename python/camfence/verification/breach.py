@@ -20,6 +20,7 @@ from camfence._stored import Stored
 from camfence._tolerances import HIDING_PLACE
 from camfence.verification.footprints import OUTWARDS, Footprints, areas
 from camfence.verification.proofs import Proofs
+from camfence.verification.seasons import in_own_light
 from camfence.verification.tiling import FreeSpace, Tiling
 from camfence.verification.walks import walk
 
@@ -109,6 +110,7 @@ class Advance:
 
 
 def first_breach(network: Network, plan: Schedule, progress: Progress | None) -> Breach | None:
+    network, plan = in_own_light(network, plan)
     footprints = Footprints(network)
     breaches = (_first_in(network, plan, footprints, watch, progress) for watch in plan._watches)
     return next(filter(None, breaches), None)

@@ -51,16 +51,18 @@ def judge(
 def _judged(
     network: Network | Graph, plan: Schedule, barriers: Sequence[Indices], progress: Progress | None
 ) -> Verdict:
-    given = network.cameras.lifetime if isinstance(network, Network) else network.lifetimes
+    given = network.cameras._endurance if isinstance(network, Network) else network.lifetimes
     cut, bound = np.unique(plan.bottleneck).astype(np.int64), plan.upper_bound
     if bound < plan.lifetime * (1 - OPTIMAL_WITHIN):
         return _refuted(
             "bound", f"it states upper_bound {bound:.12g}, but its shifts last {plan.lifetime:.12g}"
         )
+    if plan.season:  # where batteries recharge, no cut of them proves or refutes a claim
+        return Verdict(proved_optimal=plan.season._is_lasted(plan.lifetime))
     if plan.lifetime == math.inf and not len(cut):
         return Verdict(proved_optimal=True)
     cut = cut[(cut >= 0) & (cut < len(given))]  # a camera that is not there is in no barrier
-    charges = _charges(plan, barriers, given)
+    charges = _charges(network, plan, barriers, given)
     # A bottleneck may leave out a battery that is rounding error, or too small for one shift.
     scale = plan.lifetime if plan.lifetime < math.inf else 0
     usable = charges > 2 * plan.handover * (1 + EMPTY_WITHIN) + EMPTY_WITHIN * scale
@@ -106,10 +108,15 @@ def _refuted(kind: str, message: str, shift: int | None = None) -> Verdict:
     return Verdict((Finding(kind, message, shift),))
 
 
-def _charges(plan: Schedule, barriers: Sequence[Indices], given: Floats) -> Floats:
+def _charges(
+    network: Network | Graph, plan: Schedule, barriers: Sequence[Indices], given: Floats
+) -> Floats:
     """The batteries that the claims are about, and never more than those given."""
     if plan.resumptions:
-        return left_when_resumed(plan, awake_in(barriers, plan.k), given)
+        full, draw = given, np.ones(len(given))
+        if isinstance(network, Network):
+            full, draw = network.cameras.lifetime, network.cameras._draw
+        return left_when_resumed(plan, awake_in(barriers, plan.k), full, draw)
     if plan._batteries is not None and len(plan._batteries) == len(given):
         return np.minimum(given, plan._batteries)
     return given

@@ -39,6 +39,7 @@ from camfence.model.boundary import boundary
 from camfence.model.polylines import length
 from camfence.model.sites import Ring, Strip
 from camfence.scheduling.plan import Schedule
+from camfence.verification.seasons import in_own_light
 from camfence.verification.walks import walk_within
 
 _STAGE = "measuring the exposure"
@@ -70,7 +71,7 @@ def least_exposure(network: Network, plan: Schedule, progress: Progress | None) 
     shifts = np.flatnonzero((plan._shifts.durations > 0) & (plan._standing > 0)).tolist()
     if not shifts:
         return None
-    ground, views = _OpenGround(network), _Views(network, plan)
+    ground, views = _OpenGround(network), _Views(*in_own_light(network, plan))
     best, thinnest, tried = None, shifts[0], set[bytes]()
     for done, shift in enumerate(shifts):
         if progress:

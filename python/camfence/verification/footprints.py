@@ -80,7 +80,7 @@ class Footprints:
                 self._shadows = Shadows(obstacles, network.target.height - network.target.face)
         else:
             self._sight = Sight(network, mounted, fov, self._erosions, self.ends, self.solids)
-            near, far = np.zeros(len(cameras)), cameras.range - error
+            near, far = np.zeros(len(cameras)), cameras._reach - error
             pad = 1.5 * (network.resolution or 0)  # half a square, and one step to an end
         west, south, east, north = site.bounds
         # An arc beyond the whole site changes nothing, and a long one has many vertices.
@@ -97,7 +97,7 @@ class Footprints:
         """West, south, east and north of the part of the site that a camera may see."""
         self.useful = (near <= far) & (self.boxes[:, :2] < self.boxes[:, 2:]).all(axis=1)
         """False where a camera surely sees nothing of the site."""
-        self.useful &= (fov >= 0) & ~mounted.is_blind
+        self.useful &= (fov >= 0) & ~mounted.is_blind & (cameras.night_range > 0)
         self._kept = np.full(len(cameras), None)
         self._vertices = 0
 

@@ -21,6 +21,7 @@ from camfence.verification.breach import Breach, first_breach
 from camfence.verification.claims import Verdict, judge
 from camfence.verification.exposure import Exposure, least_exposure
 from camfence.verification.findings import Finding
+from camfence.verification.seasons import in_own_light, past_its_end, run_flat
 
 if TYPE_CHECKING:
     from camfence.coverage.graph import Graph
@@ -105,7 +106,7 @@ def verify(network: Network | Graph, plan: Schedule, *, progress: Progress | Non
     """Check a schedule, ours or one made elsewhere, with geometry that the planner does not use.
 
     Footprints that come within 0.6 mm of each other meet; a gap of 3 mm is a gap. Batteries are
-    checked under the schedule's own standby, handover and resumptions.
+    checked under the schedule's own standby, handover, season and resumptions.
     """
     if not isinstance(network, Network) and not hasattr(network, "edges"):
         raise TypeError(f"verify takes a Network or a Graph first, not a {type(network).__name__}")
@@ -114,6 +115,7 @@ def verify(network: Network | Graph, plan: Schedule, *, progress: Progress | Non
             f"plan is a {type(plan).__name__}; give a Schedule, as from Schedule.from_shifts"
         )
     lifetimes = network.cameras.lifetime if isinstance(network, Network) else network.lifetimes
+    draw = network.cameras._draw if isinstance(network, Network) else np.ones(len(lifetimes))
 
     def name(camera: int) -> str:
         return f"camera {network.cameras.id[camera] if isinstance(network, Network) else camera!r}"
@@ -121,27 +123,35 @@ def verify(network: Network | Graph, plan: Schedule, *, progress: Progress | Non
     listed = list(plan._shifts.all_barriers())
     barriers = [_existing(barrier, len(lifetimes)) for barrier in listed]
     if isinstance(network, Network):
-        gaps = gaps_on_site(network, plan, barriers, progress)
+        lit = in_own_light(network, plan)
+        seen = barriers
+        if lit[1] is not plan:
+            seen = [_existing(each, len(lit[0].cameras)) for each in lit[1]._shifts.all_barriers()]
+        gaps, pending = gaps_on_site(*lit, seen, progress), (network, plan, progress)
     else:
-        gaps = gaps_in_graph(network, barriers, progress)
+        gaps, pending = gaps_in_graph(network, barriers, progress), None
     awake = awake_in(barriers, plan.k)
     kinds = (
         _strangers(plan, listed, barriers, len(lifetimes)),
-        _missing_barriers(plan, gaps),
+        _missing_barriers(plan, gaps, len(lifetimes)),
         _unexcused_outages(plan),
         _shared(plan, barriers, len(lifetimes), name),
         gone(plan, awake, len(lifetimes), name),
-        overdrawn(plan, awake, lifetimes, name),
+        run_flat(network, plan, awake, name)
+        if plan.season
+        else overdrawn(plan, awake, lifetimes, draw, name),
+        past_its_end(plan),
         slivers(plan, awake),
     )
     findings = tuple(chain.from_iterable(map(_first_few, kinds)))
-    pending = unmeasured = (network, plan, progress) if isinstance(network, Network) else None
-    breach = None
+    unmeasured, breach = pending, None
     if pending and plan.breach_free and not findings:
         breach, pending = first_breach(*pending), None
         findings = (_breached(breach),) if breach else ()
     verdict = Verdict(findings) if findings else judge(network, plan, barriers, progress)
-    doubts = cautions.of_network(network) if isinstance(network, Network) else ()
+    doubts = [*cautions.of_network(network)] if isinstance(network, Network) else []
+    if isinstance(network, Network) and plan.breach_free:
+        doubts += cautions.of_changes(network, plan)
     report = Report.__new__(Report)
     vars(report).update(
         **verdict._asdict(),
@@ -168,12 +178,13 @@ def _breached(breach: Breach) -> Finding:
     return Finding("breach", message, last.shift, place=(x, y))
 
 
-def _missing_barriers(plan: Schedule, gaps: Gaps) -> Iterator[Finding]:
+def _missing_barriers(plan: Schedule, gaps: Gaps, count: int) -> Iterator[Finding]:
     for at, gap in gaps:
         shift, nth = divmod(at, plan.k)
         if nth < plan._standing[shift]:
-            message = f"{_title(plan, at)} is no barrier: {gap.why}"
-            yield Finding("gap", message, shift, gap.cameras, gap.place)
+            light = " at night" if plan.season and plan._at_night[shift] else ""
+            message = f"{_title(plan, at)} is no barrier{light}: {gap.why}"
+            yield Finding("gap", message, shift, tuple(c % count for c in gap.cameras), gap.place)
 
 
 def _title(plan: Schedule, barrier: int) -> str:

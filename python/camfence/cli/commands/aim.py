@@ -17,6 +17,7 @@ from camfence.cli.muting import muted
 from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
 from camfence.cli.saving import CameraOutput, NotSavedError
+from camfence.cli.season import Lasting, add_season, season_from
 from camfence.cli.text import finite, number, show, show_json, table
 from camfence.io.cameras.layout import Layout
 from camfence.io.cameras.turns import FREE, checked_turn
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-k", type=int, default=1, help="barriers awake at once (default 1)")
     add("--seed", type=int, default=0, help="another seed searches another way (default 0)")
     add_power(parser)
+    add_season(parser)
     inputs.add_network(parser)
     add = outputs.add_report(parser).add_argument
     add("--out", required=True, metavar="FILE", help="the aimed cameras: .csv, .tsv or .geojson")
@@ -43,13 +45,16 @@ def run(args: argparse.Namespace) -> int:
     inputs.refuse_overridden_heading(args)
     usual = FREE if args.turn is None else checked_turn(args.turn)
     files = [args.out, *args.plot, args.plot_3d]
-    outputs.check_paths(files, [args.cameras, args.site, args.terrain, *args.obstacles])
+    outputs.check_paths(
+        files, [args.cameras, args.site, args.terrain, args.weather, *args.obstacles]
+    )
     outputs.check_pictures(args.plot, args.plot_3d, args.tiles)
     with Display(quiet=args.quiet) as display:
         given, wanted, output = _read(args, display)
         layout, old = given.layout, given.network.cameras
         goal = Goal.checked(wanted, args.k, power_from(args, given.time_unit))
         turn = layout.turns_or(usual)
+        season = season_from(args, given)
         display("scheduling")
         with muted():
             before = goal.plan(given.network, display)
@@ -71,6 +76,9 @@ def run(args: argparse.Namespace) -> int:
         except NotSavedError as refusal:
             network, plan, turned, error = given.network, before, turned[:0], str(refusal)
             del files[0]
+        lasting = None
+        if season:
+            lasting = Lasting.after_cure(network, goal, season, given.time_unit, display)
         story = {"before": old, "before_plan": before}
         page = outputs.page(args, given)
         outputs.draw(network, plan, args.plot, args.plot_3d, display, page, **story)
@@ -94,7 +102,7 @@ def run(args: argparse.Namespace) -> int:
             "seed": args.seed,
             "error": error,
         }
-        show_json({**facts, **given.facts(*cautions)})
+        show_json({**facts, **(lasting.facts() if lasting else {}), **given.facts(*cautions)})
         return 1 if error else 0
     gain = plan.lifetime / before.lifetime if 0 < before.lifetime < plan.lifetime < np.inf else 0
     lines = [
@@ -105,6 +113,7 @@ def run(args: argparse.Namespace) -> int:
     ]
     if rows:
         lines += [f"Turns, in degrees from {layout.north}:", *table(map(_words, rows), args.out)]
+    lines += lasting.lines() if lasting else ()
     if error:
         lines.append(f"{error[0].upper()}{error[1:]}")
         if args.out in files:

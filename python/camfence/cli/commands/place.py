@@ -18,6 +18,7 @@ from camfence.cli.muting import muted
 from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
 from camfence.cli.saving import CameraOutput, NotSavedError
+from camfence.cli.season import Lasting, add_season, season_from
 from camfence.cli.text import coordinates, finite, number, show, show_json, table
 from camfence.io.cameras.layout import Layout
 from camfence.io.cameras.settings import FIELDS
@@ -42,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--spots-crs", metavar="CRS", help="their CRS, if they state none (default: --crs)")
     add("--spots-layer", metavar="NAME", help="their layer")
     add_power(parser)
+    add_season(parser)
     inputs.add_network(parser, needs_cameras=False)
     add = outputs.add_report(parser).add_argument
     add("--out", required=True, metavar="FILE", help="old and new cameras: .csv, .tsv or .geojson")
@@ -52,12 +54,13 @@ def run(args: argparse.Namespace) -> int:
     parse_new(args.new)
     inputs.refuse_overridden_heading(args)
     spacing = 0.0 if args.spacing is None else _spacing(args.spacing)
-    sources = [args.cameras, args.site, args.terrain, args.spots, *args.obstacles]
+    sources = [args.cameras, args.site, args.terrain, args.spots, args.weather, *args.obstacles]
     outputs.check_paths([args.out, *args.plot, args.plot_3d], sources)
     outputs.check_pictures(args.plot, args.plot_3d, args.tiles)
     with Display(quiet=args.quiet) as display:
         given, model, goal, spots, output = _read(args, display)
         old, site = given.network.cameras, given.network.site
+        season, lasting = season_from(args, given), None
         display("placing")
         try:
             with muted():
@@ -84,6 +87,8 @@ def run(args: argparse.Namespace) -> int:
             page = outputs.page(args, given)
             outputs.draw(given.network, plan, args.plot, args.plot_3d, display, page, gap=gap)
         else:
+            if season:
+                lasting = Lasting.after_cure(network, goal, season, given.time_unit, display)
             refusal, before = None, network.cameras[: len(old)]
             given = dataclasses.replace(given, network=given.network._sampled_for(network.cameras))
             page = outputs.page(args, given)
@@ -130,6 +135,7 @@ def run(args: argparse.Namespace) -> int:
                 "k": goal.k,
                 "spacing": spacing,
                 **goal.power._asdict(),
+                **(lasting.facts() if lasting else {}),
                 **given.facts(*cautions),
             }
         )
@@ -146,7 +152,7 @@ def run(args: argparse.Namespace) -> int:
             *table(rows, args.out),
         ]
     files = outputs.saved(args.out if len(result.cameras) else None, *args.plot, args.plot_3d)
-    show([*lines, *cautions, "", *verdict, *files])
+    show([*lines, *cautions, "", *verdict, *(lasting.lines() if lasting else ()), *files])
     return 0
 
 
@@ -218,7 +224,7 @@ def _spots(args: argparse.Namespace, site: Site, notes: list[str]) -> Shapes | N
 
 
 def _model_line(model: Model) -> str:
-    shown = {name: v for name, v in model.fields.items() if v or name not in OPTIONAL}
+    shown = {name: v for name, v in model.fields.items() if v != OPTIONAL.get(name)}
     units = {"lifetime": model.time_unit, "trigger": "s"}
     return "New cameras: " + ", ".join(f"{n} {number(v, units.get(n))}" for n, v in shown.items())
 

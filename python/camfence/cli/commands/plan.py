@@ -16,6 +16,7 @@ from camfence.cli.model import aim_command, place_command
 from camfence.cli.muting import muted
 from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
+from camfence.cli.season import Lasting, add_season, season_from
 from camfence.cli.text import coordinates, number, show
 from camfence.coverage.network import Network
 from camfence.io.schedules.files import check_schedule_path, write_schedule
@@ -23,7 +24,8 @@ from camfence.io.schedules.roster import Clock
 from camfence.io.schedules.schedule_json import dump
 from camfence.scheduling.bottleneck import bound_past_bottleneck
 from camfence.scheduling.plan import Schedule
-from camfence.scheduling.solve import METHODS, checked_k, schedule
+from camfence.scheduling.solve import METHODS, checked_k, max_lifetime, schedule
+from camfence.verification.cautions import of_changes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,20 +34,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-k", type=int, default=1, help="barriers awake at once (default 1)")
     add("--breach-free", action="store_true", help="also stop an intruder who waits")
     add_power(parser)
+    add_season(parser)
     add_exposure(parser)
     inputs.add_network(parser)
     add = outputs.add_report(parser).add_argument
     add("--out", action="append", default=[], metavar="FILE", help=".json, .csv or .geojson")
-    add("--start", metavar="TIME", help="for clock times in the roster, as in 2030-06-01T18:00")
 
 
 def run(args: argparse.Namespace) -> int:
     checked_k(args.k)
     files = [*args.out, *args.plot, args.plot_3d]
-    outputs.check_paths(files, [args.cameras, args.site, args.terrain, *args.obstacles])
+    outputs.check_paths(
+        files, [args.cameras, args.site, args.terrain, args.weather, *args.obstacles]
+    )
     outputs.check_pictures(args.plot, args.plot_3d, args.tiles)
-    if args.start is not None and not any(p.lower().endswith((".csv", ".tsv")) for p in args.out):
-        raise ValueError("--start sets the times of a roster; add --out roster.csv")
+    has_roster = any(path.lower().endswith((".csv", ".tsv")) for path in args.out)
+    if args.start is not None and not (has_roster or args.until or args.weather):
+        raise ValueError(
+            "--start sets the times of a roster; add --out roster.csv, or --until DATE"
+        )
     with Display(quiet=args.quiet) as display:
         display("reading the site")
         site = inputs.site_from(args)
@@ -54,17 +61,34 @@ def run(args: argparse.Namespace) -> int:
         given = inputs.Inputs.read(args, site.reversed() if args.reverse else site, display)
         network, unit = given.network, given.time_unit
         power = power_from(args, unit)
+        season = season_from(args, given)
         if args.start is not None:
             Clock(args.start, unit)
         display("scheduling")
         failure = None
         with muted():
             plan = schedule(
-                network, args.method, args.k, args.breach_free, **power._asdict(), progress=display
+                network,
+                args.method,
+                args.k,
+                args.breach_free,
+                **power._asdict(),
+                season=season,
+                progress=display,
             )
-            if not plan.shifts:
+            # A season that ends with the first night fails for the reasons that any night would.
+            by_night = plan
+            if (
+                season
+                and not season._is_lasted(plan.lifetime)
+                and not max_lifetime(network, plan.k)
+            ):
+                by_night = schedule(network, k=plan.k, **power._asdict())
+            if not by_night.shifts:
                 cures = aim_command(args, given), place_command(args, given)
-                failure = Failure.of(network, plan, given.blind, *cures, display)
+                failure = Failure.of(network, by_night, given.blind, *cures, display)
+            lasting = Lasting(network, plan, unit, {})
+            lasting = lasting if failure else Lasting.of(network, plan, unit, display)
         route = failure.route if failure else None
         exposed = Exposed.of(args, network, plan, display)
         display("saving")
@@ -83,21 +107,24 @@ def run(args: argparse.Namespace) -> int:
         )
     if args.json:
         way = None if route is None else coordinates(site, route)
-        more = failure.facts() if failure else {}
+        more = lasting.facts() | (failure.facts() if failure else {})
         facts = given.facts(*(failure.lines() if failure else described.no_error(network)))
         dump(sys.stdout, network, plan, **facts, **more, **exposed.facts(), unseen_route=way)
     elif failure:
-        show([*given.lines(), "", *failure.lines(), *outputs.saved(*files)])
+        night = [*lasting.lines(), *["By night:"] * bool(season)]
+        show([*given.lines(), "", *night, *failure.lines(), *outputs.saved(*files)])
     else:
-        result = [*_summary(network, plan, unit), *exposed.lines()]
+        result = [*_summary(network, plan, unit), *lasting.lines(), *exposed.lines()]
         show([*given.lines(), *described.no_error(network), "", *result, *outputs.saved(*files)])
-    return 0 if plan.shifts else 1
+    return int(not plan.shifts or lasting.is_short)
 
 
 def _summary(network: Network, plan: Schedule, unit: str | None) -> Iterator[str]:
     bound = "the most that these cameras allow"
     if not plan.is_optimal:
         bound = _beside_bound(plan)
+    elif plan.season and plan.season._is_lasted(plan.lifetime):
+        bound = "the whole season"
     yield f"Schedule: lifetime {number(plan.lifetime, unit)}, {bound}"
     yield (
         f"Shifts: {len(plan.shifts):,}, of {counted(plan.k, 'barrier')} each, "
@@ -106,12 +133,15 @@ def _summary(network: Network, plan: Schedule, unit: str | None) -> Iterator[str
     yield power_line(plan._power, unit)
     if network._piece_graph.is_closed:
         yield "Solid obstacles alone close the site, so no camera need wake"
-    if len(plan.bottleneck):
+    if len(plan.bottleneck) and not plan.season:
         names = listed(network.cameras.id[plan.bottleneck].tolist(), 6)
         yield f"Bottleneck: {counted(len(plan.bottleneck), 'camera')}, {names}"
         yield from _worth_of_batteries(network, plan, unit)
     if plan.breach_free:
         yield "Breach-free: an intruder who waits for a change of shift is seen too"
+        yield from of_changes(network, plan, unit)
+    elif plan.season:
+        yield "Not guaranteed against a waiting intruder; only a plan with no season can be"
     else:
         needs = "" if plan.method == "optimal" else " (method optimal)"
         yield f"Not guaranteed against a waiting intruder; for that, use --breach-free{needs}"

@@ -17,8 +17,9 @@ from camfence.cli.planned import read_plan
 from camfence.cli.power import power_line
 from camfence.cli.progress import Display
 from camfence.cli.resumed import Story
+from camfence.cli.season import Lasting
 from camfence.cli.text import coordinates, finite, number, show
-from camfence.io.schedules.files import check_schedule_path, write_schedule
+from camfence.io.schedules.files import check_schedule_path, clock_of, write_schedule
 from camfence.io.schedules.roster import Clock
 from camfence.io.schedules.schedule_json import dump, outage_record
 from camfence.model.cameras import Cameras
@@ -43,7 +44,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-
     files = [*args.out, *args.plot, args.plot_3d]
     sources = [args.plan, args.cameras, args.site, args.terrain, args.remaining, *args.obstacles]
     outputs.check_paths(files, sources)
@@ -57,7 +57,8 @@ def run(args: argparse.Namespace) -> int:
             raise ValueError(f"{args.plan} is breach-free in the other direction; drop --reverse")
         for path in args.out:
             check_schedule_path(path, network.site)
-        clock = None if args.start is None else Clock(args.start, unit)
+        unit, start = clock_of(old.season, unit, args.start)
+        clock = None if start is None else Clock(start, unit)
         at, cameras = _at(args, old, unit, clock), network.cameras
         failed = _named("--failed", args.failed, cameras)
         repaired = _named("--repaired", args.repaired, cameras)
@@ -85,13 +86,15 @@ def run(args: argparse.Namespace) -> int:
         outputs.draw(network, plan, args.plot, args.plot_3d, display, page, route=route)
     changed = network.cameras.id[old._roster.differences(plan._roster)].tolist()
     state = [*story.barriers(), *(story.ending(route) if story.is_over else story.guarantee())]
-    state += story.repair_line(repair)
+    lasting = Lasting(network, plan, unit, {})
+    state += [*lasting.lines(), *story.repair_line(repair)]
     if args.json:
         dump(
             sys.stdout,
             network,
             plan,
             **given.facts(*state),
+            **lasting.facts(),
             at=at,
             lifetime_before=finite(old.lifetime),
             opened=story.is_opened or (story.is_over and not story.standing),
@@ -132,6 +135,8 @@ def _at(args: argparse.Namespace, plan: Schedule, unit: str | None, clock: Clock
             raise ValueError(
                 f"--at {args.at} is not a date and time; write it as in 2030-06-01T18:00"
             ) from None
+        if plan.season and not moment.tzinfo:  # its offset may be one that the user never typed
+            moment = moment.replace(tzinfo=clock.start.tzinfo)
         at = clock.time(moment)
     if not 0 <= at < math.inf:
         raise ValueError(f"--at {args.at} is outside the plan; give a time from its start on")

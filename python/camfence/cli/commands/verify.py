@@ -16,10 +16,11 @@ from camfence.cli.exposed import Exposed, add_exposure
 from camfence.cli.planned import outage_words, read_plan
 from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
+from camfence.cli.season import Lasting, add_season, season_from
 from camfence.cli.text import coordinates, number, places, show
 from camfence.io.schedules.schedule_json import finite, outage_record
 from camfence.model.sites import Site, direction
-from camfence.verification.cautions import never_closed
+from camfence.verification.cautions import never_closed, of_changes
 
 if TYPE_CHECKING:
     from camfence.verification.breach import Breach
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--trials", type=int, metavar="N", help="simulate N faulty surveys")
     parser.add_argument("--seed", type=int, default=0, help="for --trials (default: 0)")
     add_power(parser)
+    add_season(parser)
     add_exposure(parser)
     inputs.add_network(parser)
     outputs.add_report(parser)
@@ -40,12 +42,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     files = [*args.plot, args.plot_3d]
-    outputs.check_paths(files, [args.plan, args.cameras, args.site, args.terrain, *args.obstacles])
+    sources = [args.plan, args.cameras, args.site, args.terrain, args.weather, *args.obstacles]
+    outputs.check_paths(files, sources)
     outputs.check_pictures(args.plot, args.plot_3d, args.tiles)
     with Display(quiet=args.quiet) as display:
         saved, given, plan = read_plan(args, display, any_errors=args.trials is not None)
         network, site = given.network, given.network.site
         plan = plan._replaced(**power_from(args, given.time_unit, plan._power)._asdict())
+        if (season := season_from(args, given, plan.season)) is not plan.season:
+            plan = plan._unclaimed()._replaced(season=season)
+        lasting = Lasting(network, plan, given.time_unit, {})
         display("checking barriers")
         report = camfence.verify(network, plan, progress=display)
         stated = saved.contradictions(plan)
@@ -82,6 +88,7 @@ def run(args: argparse.Namespace) -> int:
             "direction": direction(site),
             "breach": breach and _as_json(site, breach),
             **exposed.facts(),
+            **lasting.facts(),
         }
         if trials:
             result["stress"] = {
@@ -97,6 +104,7 @@ def run(args: argparse.Namespace) -> int:
     lifetime = number(plan.lifetime, given.time_unit)
     lines = [f"Schedule: lifetime {lifetime}, {counted(len(plan.shifts), 'shift')}, k = {plan.k}"]
     lines.append(power_line(plan._power, given.time_unit))
+    lines += lasting.lines()
     lines += [
         f"Resumed at {number(each.at, given.time_unit)}: {len(each.failed):,} failed, "
         + f"{len(each.repaired):,} repaired, " * bool(each.repaired)
@@ -111,22 +119,24 @@ def run(args: argparse.Namespace) -> int:
     lines += [f"Problem: {problem}" for problem in problems[:_SHOWN]]
     if len(problems) > _SHOWN:
         lines.append("There are more problems; --json lists them")
-    if report.proved_optimal and not problems:
+    if report.proved_optimal and not (problems or plan.season):
         lines.append("Optimal: proved, no schedule on these cameras lasts longer")
-    elif plan.is_optimal and not problems:
+    elif plan.is_optimal and not (problems or plan.season):
         lines.append("Optimal: claimed, and neither proved by the bottleneck nor refuted")
     if breach:
         lines += _story(network, breach)
     elif not problems:
         other = "" if plan._standing.all() else " but while the site is open"
         lines.append(f"No breach{other}: an intruder who waits for a change of shift is seen too")
+        lines += of_changes(network, plan, given.time_unit)
     lines += exposed.lines()
     if trials:
         lines += _trials(trials, network.cameras)
     if passed:
         but = " outside the outages" * (not plan._standing.all())
-        lines.append(f"OK: every shift{but} closes the site, and every battery lasts")
-        lines += ["To close the breach, plan with --breach-free"] * bool(breach)
+        until = " until the schedule ends" * lasting.is_short
+        lines.append(f"OK: every shift{but} closes the site, and every battery lasts{until}")
+        lines += ["To close the breach, plan with --breach-free"] * bool(breach and not plan.season)
     else:
         lines.append("FAILED" + ("" if problems else ": the schedule is not breach-free"))
     show([*given.lines(), "", *lines, *outputs.saved(*files)])

@@ -49,6 +49,7 @@ _OTHER_THING = re.compile(
 _ACCURACY = re.compile(r"uncertain|accura|(?:gps|horizontal|xy)\W?_?err|^(?:h_?acc|epe)\b", re.I)
 _OF_HEADING = re.compile(r"heading|bearing|azimuth|compass|direction", re.I)
 _SPELLED = ("height", "heading", "fov", "range", "min_angle", "max_angle", "lifetime", *ERRORS)
+_OWN_WORDS = {field: {*units, "voltage"} for field, units in headers.ELECTRICAL.items()}
 _AMOUNT = re.compile(r"(?:[~<>≈ ]|ca\.?|approx\.?|up to)*-?\.?\d(?!\d*([-/.])\d+\1\d)")
 
 
@@ -149,7 +150,7 @@ def note_doubts(columns: Columns, given: Collection[str]) -> None:
                 f"settle it with {column_option(field, name)}"
             )
         if field in columns.mapping:
-            if odd := FOREIGN.intersection(headers.words(name)):
+            if odd := FOREIGN.intersection(headers.words(name)) - _OWN_WORDS.get(field, set()):
                 columns.assume(
                     f"The column {quoted(name)} is in {quoted(min(odd))}, which is no unit of "
                     f"{field}; its numbers are taken as they are"

@@ -119,7 +119,7 @@ class Layout:
             new = [turn] * (len(cameras) - len(self.cameras))
             values["turn"] = np.append(self.turns_or(math.nan), new)
         for name, column in values.items():
-            if name not in OPTIONAL or column.any() or name in {*self.filled, *self.columns}:
+            if name not in OPTIONAL or cameras._has(name) or name in {*self.filled, *self.columns}:
                 table.setdefault(*self._column(name, column))
         for name in filter(None, self.columns.values()):
             if headers.key(name) not in map(headers.key, table):
@@ -217,7 +217,11 @@ class Layout:
                     spelled, unit = np.isfinite(values), self.time_unit
         else:
             cells = _numbers(values, headers.UNITS[name].get(unit, 1))
-            if name in ("height", "range"):  # bare, these would pass for codes or centimetres
+            if name in (
+                "height",
+                "range",
+                "night_range",
+            ):  # bare, these would pass for codes or centimetres
                 spelled = np.isin((values / LENGTHS.get(unit, 1)).round(6), CODES)
                 spelled |= (values > TALL) & (name == "height")
         for at in np.flatnonzero(spelled).tolist():

@@ -21,7 +21,7 @@ TALL = 60.0
 
 def check(columns: Columns, values: Mapping[str, Floats]) -> None:
     """`values` are the table's own, before any cell is filled."""
-    for field in ("height", "range", "lifetime"):
+    for field in ("height", "range", "night_range", "lifetime"):
         if field in columns.found:
             _check_codes(columns, field, values[field])
     tall = (values["height"] > TALL) & ~columns.bad()

@@ -12,7 +12,7 @@ import numpy as np
 
 from camfence._arrays import Floats
 from camfence._messages import column_option, counted, deliver, listed, option, quoted
-from camfence.io.cameras import account, roll
+from camfence.io.cameras import account, electrical, roll
 from camfence.io.cameras.frame import place
 from camfence.io.cameras.layout import LAYER_COLUMN, Layout
 from camfence.io.cameras.settings import Settings
@@ -118,7 +118,8 @@ def load_cameras(
     table = point_table(found) if isinstance(found, Layer) else found
     if not len(table):
         raise ValueError(f"{table.source} holds no cameras; give a {table.noun} for each")
-    parsed = Columns(table, mapping, decimal, settings.given)
+    rated = electrical.columns_in(table, mapping, settings.given)
+    parsed = Columns(table, rated | mapping, decimal, settings.given)
     parsed.time_unit = None if time_unit is None else time_unit_name(time_unit)
     account.refuse_misspellings(parsed)
     indices: Sequence[int] = range(len(table))

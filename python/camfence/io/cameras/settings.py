@@ -19,7 +19,7 @@ from camfence._messages import (
     quoted,
 )
 from camfence._tolerances import SAME_POINT
-from camfence.io.cameras import account, plausible
+from camfence.io.cameras import account, electrical, plausible
 from camfence.io.tables.columns import Columns, parse_value
 from camfence.model.cameras import DEFAULTS, OPTIONAL, RULES
 from camfence.model.target import Target
@@ -31,6 +31,7 @@ _RULES = {name: rule for name, rule in RULES.items() if name not in ("x", "y")} 
     "pixels": (lambda v: v >= 1, "give the image's width in pixels"),
     "tilt": (lambda v: np.abs(v) <= 90, "give degrees from -90 (down) to 90 (up)"),
     "vertical_fov": (lambda v: (v > 0) & (v <= 180), "give degrees above 0 and up to 180"),
+    **electrical.RULES,
 }
 FIELDS = tuple(_RULES)
 _OF_THE_CAMERA = ("fov", "range", "lifetime")
@@ -72,6 +73,8 @@ class Settings:
         self._defaulted: dict[str, Mask] = {}
         """The cameras that took a default, by field."""
         self._empty: dict[str, Mask] = {}
+        self._unset: dict[str, Mask] = {}
+        """The cameras that are left with an optional field's default."""
         self._is_wide: Mask = np.empty(0, dtype=bool)
         """The cameras to which a default angle has given a wide vertical view."""
         self.pixels: Floats | None = None
@@ -98,12 +101,21 @@ class Settings:
         if self._density is not None:
             self._range_from_pixels(columns, values, self._density)
         self._angles_from_tilt(columns, values)
+        is_dim = np.isnan(values["range"]) & np.isfinite(values["night_range"])
+        if (is_dim := is_dim & (values["night_range"] > 0)).any():
+            values["range"][is_dim] = values["night_range"][is_dim]
+            columns.assume(
+                f"A camera with no range sees by day as at night; give {option('range')}"
+            )
+        rated = {name: self._filled_column(columns, name) for name in electrical.RULES}
+        electrical.derive(columns, values, rated)
         for name in DEFAULTS:
             self._default(values, name)
         is_guessed = self._defaulted["min_angle"] | self._defaulted["max_angle"]
         self._is_wide = is_guessed & (values["max_angle"] - values["min_angle"] > _WIDE_VIEW)
         for name in OPTIONAL:
-            values[name][np.isnan(values[name])] = 0
+            self._unset[name] = np.isnan(values[name])
+            values[name][self._unset[name]] = OPTIONAL[name]
         plausible.check_headings(columns, own_heading, values["fov"] < 360)
         columns.fault(
             values["min_angle"] > values["max_angle"],
@@ -131,6 +143,9 @@ class Settings:
             elif by_default is not None and by_default.any():
                 account.check_stand_in(columns, name, is_given=False)
         account.note_doubts(columns, self.given)
+        sound = ~columns.bad()
+        unset = {name: rows & sound for name, rows in self._unset.items()}
+        electrical.note_doubts(columns, unset, self.given)
 
     def notes(self, kept: Mask) -> list[str]:
         def line(title: str, fills: Mapping[str, Mask]) -> list[str]:
@@ -238,6 +253,11 @@ class Settings:
             for name in {*_ANGLES} - self._override.keys():
                 values[name][~np.isnan(view)] = np.nan
         if (needed & np.isnan(view) & ~np.isnan(down)).any():
+            if "tilt" in self._override:
+                raise ValueError(
+                    f"{option('override')} tilt gives no angles without a vertical view; give "
+                    f"{option('vertical_fov')} too"
+                )
             columns.assume(f"Tilt is not used; with {option('vertical_fov')} it gives the angles")
         # Without a tilt, one angle that is known fixes the other.
         down = np.where(np.isnan(down), np.fmax(lowest + view / 2, highest - view / 2), down)

@@ -34,7 +34,7 @@ def write_cameras(path: FilePath, cameras: Cameras, site: Site | None = None) ->
     """
     check_camera_path(path, site)
     columns = {name: getattr(cameras, name) for name in RULES}
-    columns = {name: v for name, v in columns.items() if name not in OPTIONAL or v.any()}
+    columns = {name: v for name, v in columns.items() if name not in OPTIONAL or cameras._has(name)}
     if site is not None and site.crs:
         points = np.column_stack([columns.pop("x"), columns.pop("y")])
         longitude, latitude = frames.convert(points, site.crs, frames.DEGREES).T
@@ -46,7 +46,7 @@ def write_cameras(path: FilePath, cameras: Cameras, site: Site | None = None) ->
             "heading": aims.round(6),
         }
     cells = {name: values.tolist() for name, values in columns.items()}
-    for name in ("height", "range"):
+    for name in columns.keys() & {"height", "range", "night_range"}:
         for at in np.flatnonzero(np.isin(columns[name], CODES)).tolist():
             cells[name][at] = f"{cells[name][at]} m"  # or it would pass for a code for unknown
     is_map = Path(path).suffix.lower() == ".geojson"

@@ -1,4 +1,4 @@
-"""The survey errors, obstacles and speed that a saved schedule was planned with."""
+"""The survey errors, obstacles, speed and night that a saved schedule was planned with."""
 
 from __future__ import annotations
 
@@ -15,17 +15,25 @@ from camfence.model.cameras import ERRORS, OPTIONAL
 from camfence.scheduling.plan import Schedule
 from camfence.verification.cautions import is_coarse
 
+_ALLOWANCES = dict.fromkeys(ERRORS, "errors or larger ones") | {
+    "trigger": "triggers or larger ones",
+    "night_range": "night ranges or shorter ones",
+    "night_power": "night powers or larger ones",
+}
+"""The camera fields whose default is the easiest case, so that leaving one out loosens a check."""
+
 
 def conditions(network: Network, plan: Schedule) -> dict[str, Any]:
     """Nothing for exact cameras on open ground. An error is one number, or one for each id."""
     found: dict[str, Any] = {}
     cameras, used = network.cameras, np.unique(plan._shifts.cameras)
     is_eroded = network._footprints.erosion.any()
-    for name in OPTIONAL if is_eroded else ERRORS:
-        errors = getattr(cameras, name)
-        if errors.any():
-            each = dict(zip(cameras.id[used].tolist(), errors[used].tolist(), strict=True))
-            found[name] = each if np.ptp(errors) else float(errors[0])
+    for name in _ALLOWANCES:
+        values = getattr(cameras, name)
+        if cameras._has(name) and (is_eroded or name != "trigger"):
+            rows = used[values[used] < np.inf]
+            each = dict(zip(cameras.id[rows].tolist(), values[rows].tolist(), strict=True))
+            found[name] = each if (values != values[0]).any() else float(values[0])
     if is_eroded:
         found["speed"] = network.target.speed
     if network.obstacles is not None and len(network.obstacles):
@@ -62,7 +70,7 @@ def malformed(document: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """Each bad key, and what it should hold."""
     if not _is_number(document.get("speed", 0)):
         yield "speed", "metres a second, 0 or more"
-    for name in OPTIONAL:
+    for name in _ALLOWANCES:
         stated = document.get(name, 0)
         if not all(map(_is_number, stated.values() if isinstance(stated, dict) else [stated])):
             yield name, "a number, 0 or more, or one for each id"
@@ -79,23 +87,29 @@ def malformed(document: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 def smaller_allowances(
     document: Mapping[str, Any], network: Network, plan: Schedule
 ) -> Iterator[tuple[str, str]]:
-    """Each error, trigger or speed that is smaller here than was planned with, and the cure."""
+    """Each allowance that is smaller here than was planned with, and the cure."""
     cameras, speed = network.cameras, document.get("speed", 0)
     if network.target.speed < speed * (1 - SAVED_WITHIN):
         yield (
             f"was planned for a speed of {speed:g} m/s, which is {network.target.speed:g} here",
             f"give the same or more, as with {option('speed', speed)}, and the same triggers",
         )
-    for name in OPTIONAL:
-        kind = "errors" if name in ERRORS else "triggers"
-        stated, errors = document.get(name, 0), getattr(cameras, name)
-        for at in np.unique(plan._shifts.cameras).tolist() if stated else ():
-            planned = stated.get(cameras.id[at], 0) if isinstance(stated, dict) else stated
-            if errors[at] < planned * (1 - SAVED_WITHIN):
+    for name, wanted in _ALLOWANCES.items():
+        stated, errors = document.get(name), getattr(cameras, name)
+        if stated is None:
+            continue
+        for at in np.unique(plan._shifts.cameras).tolist():
+            planned = stated
+            if isinstance(stated, dict):
+                planned = stated.get(cameras.id[at], OPTIONAL[name])
+            less, more = (
+                (planned, cameras._reach[at]) if name == "night_range" else (errors[at], planned)
+            )
+            if less < more * (1 - SAVED_WITHIN):
                 yield (
                     f"was planned with a {name} of {planned:g} for camera "
                     f"{quoted(cameras.id[at])}, which has {errors[at]:g} here",
-                    f"give the same {kind} or larger ones, as with {option(name, planned)}",
+                    f"give the same {wanted}, as with {option(name, planned)}",
                 )
                 break
 
@@ -128,7 +142,7 @@ def taken_on_trust(name: str, network: Network, plan: Schedule) -> Iterator[str]
     cameras = network.cameras
     for nth, resumption in enumerate(plan.resumptions):
         before = plan._replaced(resumptions=plan.resumptions[:nth])
-        modelled = before._ledger(network, resumption.at).charges()
+        modelled = before._charges(network, resumption.at)
         modelled[list(resumption.repaired)] = cameras.lifetime[list(resumption.repaired)]
         raised = [
             cameras.id[camera]

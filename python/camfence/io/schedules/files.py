@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from camfence._files import atomic_path
-from camfence._messages import deliver
+from camfence._messages import deliver, option
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.io.geo.geojson import need_map
@@ -15,6 +15,7 @@ from camfence.io.schedules.roster import Clock, write_roster
 from camfence.io.schedules.schedule_json import ScheduleFile, camera_ids, dump
 from camfence.io.source import FilePath
 from camfence.io.tables.units import time_unit_name
+from camfence.model.season import Season
 from camfence.model.sites import Site
 from camfence.scheduling.plan import Schedule
 
@@ -41,7 +42,7 @@ def write_schedule(
     """Save a schedule: whole as .json, as a roster in .csv or .tsv, or as a map in .geojson.
 
     `time_unit` is that of the lifetimes, such as "hours". With it and a `start`, the roster has
-    clock times.
+    clock times. A plan's season gives both, if it has them.
     """
     ids = camera_ids(network)
     check_schedule_path(path, network.site if isinstance(network, Network) else None)
@@ -56,6 +57,7 @@ def write_schedule(
             f"the plan uses camera {last}, but there are {len(ids)}; give the network it is for"
         )
     unit = None if time_unit is None else time_unit_name(time_unit)
+    unit, start = clock_of(plan.season, unit, start)
     clock = None if start is None else Clock(start, unit)
     suffix = Path(path).suffix.lower()
     with atomic_path(path) as scratch:
@@ -68,6 +70,28 @@ def write_schedule(
             write_map(scratch, network, plan)
         else:
             write_roster(scratch, ids, plan, clock, unit)
+
+
+def clock_of(
+    season: Season | None, unit: str | None, start: datetime | str | None
+) -> tuple[str | None, datetime | str | None]:
+    """A plan's unit and start. Any but its season's would put day shifts in the night."""
+    if season is None:
+        return unit, start
+    if unit and season.time_unit not in (None, unit):
+        raise ValueError(
+            f"{option('time_unit', unit)} is not the season's, {season.time_unit}; leave it out"
+        )
+    if season.start is None:
+        return unit or season.time_unit, start
+    if start is not None:
+        given = Clock(start, season.time_unit).start
+        if given.replace(tzinfo=given.tzinfo or season.start.tzinfo) != season.start:
+            raise ValueError(
+                f"{option('start', str(start))} is not when the season starts, "
+                f"{season.start.isoformat()}; leave it out, or plan a season from then"
+            )
+    return season.time_unit, season.start
 
 
 def read_schedule(

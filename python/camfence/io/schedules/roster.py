@@ -12,7 +12,7 @@ import numpy as np
 
 from camfence._messages import option
 from camfence.io.tables.delimited import open_for_spreadsheet, write_rows
-from camfence.io.tables.units import SECONDS
+from camfence.model.season import SECONDS
 from camfence.scheduling.plan import Schedule
 
 
@@ -21,7 +21,7 @@ class Clock:
 
     def __init__(self, start: datetime | str, time_unit: str | None) -> None:
         try:
-            self._start = start if isinstance(start, datetime) else datetime.fromisoformat(start)
+            self.start = start if isinstance(start, datetime) else datetime.fromisoformat(start)
         except (ValueError, TypeError):
             raise ValueError(
                 f"{option('start', start)} is not a date and time; write it as in 2030-06-01T18:00"
@@ -35,17 +35,17 @@ class Clock:
 
     def time(self, moment: datetime) -> float:
         """The time in the schedule at a moment on the clock."""
-        if bool(moment.tzinfo) != bool(self._start.tzinfo):
+        if bool(moment.tzinfo) != bool(self.start.tzinfo):
             raise ValueError(
                 f"give a UTC offset in both {moment.isoformat()} and {option('start')}, or none"
             )
-        return (moment - self._start).total_seconds() / self._seconds
+        return (moment - self.start).total_seconds() / self._seconds
 
     def text(self, time: float, rounding: Callable[[float], int]) -> str:
-        zone = self._start.tzinfo
+        zone = self.start.tzinfo
         try:
             # Batteries run on elapsed time, whatever summer time does to the clock.
-            start = self._start.astimezone(UTC) if zone else self._start
+            start = self.start.astimezone(UTC) if zone else self.start
             seconds = rounding(round(time * self._seconds + start.microsecond / 1e6, 6))
             moment = start.replace(microsecond=0) + timedelta(seconds=seconds)
             return (moment.astimezone(zone) if zone else moment).isoformat(" ")

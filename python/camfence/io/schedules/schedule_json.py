@@ -8,6 +8,7 @@ import os
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TextIO
 
 import numpy as np
@@ -17,9 +18,11 @@ from camfence._tolerances import SAVED_WITHIN
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.io.schedules import conditions
+from camfence.io.schedules.season_record import record_of, season_in
 from camfence.io.source import FilePath, decode, parse_json, read_bytes
 from camfence.io.tables.units import TIMES
 from camfence.model.power import Power
+from camfence.model.season import Season
 from camfence.model.shifts import Shifts
 from camfence.model.sites import direction
 from camfence.scheduling.plan import Schedule
@@ -27,6 +30,7 @@ from camfence.scheduling.resumption import Outage, Resumption
 
 FORMAT, VERSION = "camfence-schedule", 4
 DIRECTIONS = ("left-to-right", "right-to-left", "inward", "outward")
+_SINCE_4 = {"speed", "season", "night_range", "night_power"}
 _NEWS = {"failed", "repaired", "remaining", "outage"}
 _KINDS = {
     "method": (str, "a name"),
@@ -80,11 +84,13 @@ def dump(file: TextIO, network: Network | Graph, plan: Schedule, **extra: object
         ]
     if plan._fallbacks:
         planned["fallbacks"] = list(map(outage_record, plan._fallbacks))
+    if plan.season:
+        planned["season"] = record_of(plan.season)
     # A file has the lowest version that holds it, so that older releases can read what they may.
     has_fallen = plan._fallbacks or any(each.repaired for each in plan.resumptions)
     head = {
         "format": FORMAT,
-        "version": 4 if "speed" in planned else 3 if has_fallen else 2 if planned else 1,
+        "version": 4 if _SINCE_4 & planned.keys() else 3 if has_fallen else 2 if planned else 1,
         "method": plan.method,
         "k": plan.k,
         "lifetime": finite(plan.lifetime),
@@ -158,6 +164,10 @@ class ScheduleFile:
             document["time_unit"] = TIMES[unit.lower()]
         return saved
 
+    @cached_property
+    def season(self) -> Season | None:
+        return season_in(self.name, self.document.get("season"))
+
     def schedule(self, network: Network | Graph) -> Schedule:
         """A claim to be breach-free is kept only for the direction that it was made for."""
         document = self.document
@@ -193,6 +203,7 @@ class ScheduleFile:
             breach_free=bool(document.get("breach_free"))
             and document.get("direction") in (None, guarded),
             power=Power.checked(document.get("standby", 0), document.get("handover", 0)),
+            season=self.season,
             resumptions=tuple(self._resumptions(index, sum(given.durations.tolist()))),
             fallbacks=tuple(self._fallbacks()),
         )

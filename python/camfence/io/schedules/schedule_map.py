@@ -46,15 +46,21 @@ def _features(network: Network, plan: Schedule, frame: str) -> Iterator[tuple[di
     failed = {c: {"failed_at": at} for c, at in failed_at(plan.resumptions, np.inf).items()}
     middles = np.column_stack([stands.x, stands.y])
     serving = np.bincount(plan._shifts.cameras, minlength=len(cameras)) > 0
-    seeing = np.setdiff1d(np.arange(len(cameras)), network.blind)
+    widest = network._by_day if plan.season else network
+    seeing = np.setdiff1d(np.arange(len(cameras)), widest.blind)
     for batch in np.array_split(seeing, len(seeing) // _BATCH + 1):
-        shapes = network._footprints.shapes(batch, MAP_SAG)
+        shapes = widest._footprints.shapes(batch, MAP_SAG)
         drawn = shapely.area(shapes) > 0
         batch, shapes = batch[drawn], shapes[drawn]
         inside = shapely.point_on_surface(shapes[serving[batch]])
         middles[batch[serving[batch]]] = shapely.get_coordinates(inside)
         posts = text(shapely.points(stands.x[batch], stands.y[batch]))
         footprints = area_texts(shapes, frame)
+        at_night = {}
+        if widest is not network:
+            dim = network._footprints.shapes(batch, MAP_SAG)
+            sees = shapely.area(dim) > 0
+            at_night = dict(zip(batch[sees].tolist(), area_texts(dim[sees], frame), strict=True))
         for at, post, footprint in zip(batch.tolist(), posts, footprints, strict=True):
             about = {
                 "camera": cameras.id[at],
@@ -64,11 +70,14 @@ def _features(network: Network, plan: Schedule, frame: str) -> Iterator[tuple[di
             }
             yield {"kind": "camera", **about}, post
             yield {"kind": "footprint", **about}, footprint
+            if at in at_night:
+                yield {"kind": "night footprint", **about}, at_night[at]
             if at in narrow:
                 yield {"kind": "bottleneck", **about}, footprint
 
     for at, shift in enumerate(plan.shifts):
         when = {"shift": at, "start": shift.start, "duration": finite(shift.duration)}
+        when |= {"night": bool(plan._at_night[at])} if plan.season else {}
         standing = plan._standing[at]
         # Cameras that are awake in an outage, but in no barrier, get no line.
         for barrier in filter(len, shift.barriers[:standing]):

@@ -15,12 +15,13 @@ from camfence._messages import Assumption, column_option, counted, option, quote
 from camfence.io.tables import cells, companions, fields, headers
 from camfence.io.tables.delimited import from_text
 from camfence.io.tables.table import Table
-from camfence.io.tables.units import FOREIGN, PERCENT, SECONDS, TIMES
+from camfence.io.tables.units import FOREIGN, PERCENT, TIMES
+from camfence.model.season import SECONDS
 
 _SHOWN = 30
 _ALIKE = 8
 _VALUE = re.compile(r'".*"|[-+.\d]+')
-_LARGE = ("x", "y", "range", "lifetime", "pixels", "position_error")
+_LARGE = ("x", "y", "range", "night_range", "lifetime", "pixels", "position_error", "watt_hours")
 _THOUSANDTH = 0.001
 """Millimetres and milliseconds run into thousands too."""
 _PLAIN = re.compile(r"[-\d.e\n]*", re.ASCII)
@@ -28,6 +29,8 @@ _THREE_DECIMALS = re.compile(r"\.\d{3}$", re.MULTILINE)
 _END = r"(-?\d+(?:\.\d+)?|[a-z]+) ?(?:°|deg)?"
 _ARC = re.compile(rf"{_END} ?(?:-|\u2014|\.\.+|~| to | bis ) ?{_END}")
 _DELAY = re.compile(r"\D{0,12}\d(?!\d*([-/.:])\d+\1\d)")
+_NUMERIC = ("trigger", "night_range", "night_power", "solar")
+"""A column of such a name may as well say yes or no, name a sensor, or hold a date."""
 _WHOLE = re.compile(r"(\d+)\.0+")
 _FRACTION = re.compile(r"\d+\.\d*[1-9]\d*")
 
@@ -51,11 +54,12 @@ class Columns:
         for field, column in list(self.found.items()):
             # A voltage is another thing, and so is a charge beside a lifetime that is given.
             is_other = field in given or column.unit not in PERCENT
+            is_other &= field not in headers.ELECTRICAL
             if (
                 column.unit in FOREIGN
                 and is_other
                 and not headers.parts(table.header[column.at])[1]
-            ) or (field == "trigger" and field not in mapping and not self._serves(field, column)):
+            ) or (field in _NUMERIC and field not in mapping and not self._serves(field, column)):
                 del self.found[field]
         self.unit_at = companions.unit_columns(table, self.found)
         self.reference_at = companions.references(table, self.found)
@@ -83,7 +87,7 @@ class Columns:
             names = set(map(name_of, self.table.columns[column.at]))
             return len(names - {""}) == len(self.table)
         sample = self.table.sample(column.at)
-        if field == "trigger":  # such a column may as well name the sensor, or hold a date
+        if field in _NUMERIC:
             return any(map(_DELAY.match, sample))
         return self._has_unit(field, column) and bool(sample)
 
@@ -258,9 +262,11 @@ class Columns:
         if self._has_unit(field, column):
             return TIMES[column.unit] if field == "lifetime" and column.unit else column.unit
         name = self.table.header[column.at]
+        is_capacity = field == "lifetime" and column.unit in ("wh", "ah", "mah")
+        draw = f"give the draw in a column or with {option('watts')}, " * is_capacity
         raise ValueError(
             f"{self.table.source}: in the column {quoted(name)}, {quoted(column.unit)} is not a "
-            f"unit of {field}; convert it, take its numbers as they are with "
+            f"unit of {field}; {draw}convert it, take its numbers as they are with "
             f"{column_option(field, name)}, or leave it out with {column_option(field, '')}"
         )
 
@@ -368,18 +374,20 @@ def _cell(field: str, text: str, style: cells.Style) -> tuple[list[float], str]:
     """A cell's values (none if it is empty) and their unit."""
     if field == "turn":
         text = "0" if text in ("fixed", "none", "no") else re.sub(r"^(?:±|\+/?-) ?", "", text)
+    if field in ("night_range", "solar", "panel_watts") and text in ("none", "no"):
+        return [0.0], ""
     if text in cells.EMPTY:
         return [], ""
     if field == "heading":
         return _headings(text, style)
-    if field == "lifetime" and text in cells.ENDLESS:
+    if field in ("lifetime", "night_range", "watt_hours") and text in cells.ENDLESS:
         return [math.inf], ""
     if field in ("longitude", "latitude"):
         degrees = cells.sexagesimal(text, "ns" if field == "latitude" else "ew")
         if degrees is not None:
             return [degrees], ""
     if (
-        field in ("height", "range", "position_error")
+        field in ("height", "range", "night_range", "position_error")
         and (metres := cells.feet_and_inches(text)) is not None
     ):
         return [metres], "m"

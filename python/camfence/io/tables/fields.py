@@ -6,7 +6,17 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from camfence._messages import column_option, listed, quoted
-from camfence.io.tables.headers import ALIASES, NAMES, RARE, UNITS, key, order, recognise, unit_in
+from camfence.io.tables.headers import (
+    ALIASES,
+    ELECTRICAL,
+    NAMES,
+    RARE,
+    UNITS,
+    key,
+    order,
+    recognise,
+    unit_in,
+)
 
 __all__ = [
     "UNITS",
@@ -58,7 +68,7 @@ def has_id(header: Sequence[str], columns: Mapping[str, str]) -> bool:
 
 def check_mapping(columns: Mapping[str, str] | None) -> dict[str, str]:
     """The user's column names by field. A field may go by any of its own names."""
-    mapping, known = {}, [*ALIASES, *_BY_CONTENT]
+    mapping, known = {}, [*ALIASES, *ELECTRICAL, *_BY_CONTENT]
     for given, name in (columns or {}).items():
         field = given if given in known else NAMES.get(key(given), ("",))[0]
         if not field:

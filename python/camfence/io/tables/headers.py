@@ -13,6 +13,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from camfence.io.tables import units
 from camfence.io.tables.units import ANGLES, DELAYS, FOREIGN, LENGTHS, PIXELS, TIMES, vocabulary
 
 ALIASES = {
@@ -35,6 +36,11 @@ ALIASES = {
     "position_error": "pos_error location_error positional_error",
     "heading_error": "bearing_error azimuth_error direction_error compass_error",
     "trigger": "trigger_time trigger_speed trigger_latency",
+    "night_range": "ir_range ir_distance ir_reach infrared_range infrared_distance flash_range "
+    "flash_distance illumination_range illumination_distance night_vision_range "
+    "night_vision_distance night_distance range_at_night range_night range_ir",
+    "night_power": "",
+    "solar": "",
     "pixels": "sensor_width_px sensor_pixels image_width horizontal_pixels horizontal_resolution "
     "width_px",
     "tilt": "camera_tilt",
@@ -67,11 +73,22 @@ RARE, CUT = 100, 200
 CUT_AT = 10
 """A Shapefile keeps so many characters of a name."""
 
+ELECTRICAL = {
+    "watt_hours": units.WATT_HOURS,
+    "amp_hours": units.AMP_HOURS,
+    "volts": units.VOLTS,
+    **dict.fromkeys(("watts", "night_watts", "panel_watts"), units.WATTS),
+}
+"""Fields that go by their unit more than their name. cameras/electrical.py finds them."""
+
 UNITS: dict[str, Mapping[str, Any]] = {
-    **dict.fromkeys(("x", "y", "height", "range", "position_error"), LENGTHS),
+    **ELECTRICAL,
+    **dict.fromkeys(("x", "y", "height", "range", "night_range", "position_error"), LENGTHS),
     **dict.fromkeys(("longitude", "latitude", "heading", "fov", "min_angle", "max_angle"), ANGLES),
     **dict.fromkeys(("tilt", "vertical_fov", "heading_error", "turn"), ANGLES),
     "lifetime": TIMES,
+    "night_power": {"x": 1.0},
+    "solar": {"x": 1.0},
     "pixels": PIXELS,
     "trigger": DELAYS,
 }
@@ -125,7 +142,11 @@ def words(text: str) -> tuple[str, ...]:
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
     text = re.sub(r"^(?:tags|properties)[_.]|(?<=\bnad)[ _](?=83)|(?<=\betrs)[ _](?=89)", "", text)
     text = re.sub(r"\b(?:us )?survey (?:feet|foot|ft)", "ftus", text)
-    text = re.sub(r"\bm[ _]ah\b", "mah", re.sub(r"(?:ft|feet)[ _]us\b|\bus[ _]ft", "ftus", text))
+    text = re.sub(
+        r"(?<![a-z0-9])(m|k)[ _](ah|wh|w|v)\b",
+        r"\1\2",
+        re.sub(r"(?:ft|feet)[ _]us\b|\bus[ _]ft", "ftus", text),
+    )
     text = re.sub(r"^([^'\"]+[a-z])(['\"])$", r"\1 \2", text)
     return tuple(re.findall(r"[°%]|[^\W_]+|(?<![a-z])['\"\u2032\u2019](?![a-z])", text))
 

@@ -1,10 +1,11 @@
-"""Units of length, angle, time and speed, as people write them."""
+"""Units of length, angle, time, speed and electricity, as people write them."""
 
 from __future__ import annotations
 
 import math
 
 from camfence._messages import option
+from camfence.model.season import SECONDS
 
 
 def vocabulary(text: str) -> frozenset[str]:
@@ -51,12 +52,15 @@ SPEEDS = _spellings(
         "kn kt kts knot knots": 1852 / 3600,
     }
 )
+WATTS = _spellings({"w watt watts wp": 1.0, "mw": 0.001})
+WATT_HOURS = _spellings({"wh": 1.0, "kwh": 1000.0, "mwh": 0.001})
+AMP_HOURS = _spellings({"ah": 1.0, "mah": 0.001})
+VOLTS = _spellings({"v volt volts vdc": 1.0, "mv": 0.001})
 PIXELS = _spellings({"px pixel pixels": 1.0})
 PERCENT = vocabulary("% percent percentage pct perc prozent pourcentage porcentaje soc")
 FOREIGN = PERCENT | vocabulary("mah ah wh v volt volts voltage mil mils asl masl msl amsl")
-"""Units that no field converts from."""
+"""Units that no length, angle or time converts from."""
 
-SECONDS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86400.0, "weeks": 604800.0}
 TIMES = {
     word: words.split()[0]
     for words in (

@@ -25,6 +25,7 @@ from camfence.planning.aiming.options import with_headings
 from camfence.planning.aiming.result import Aiming
 from camfence.planning.aiming.search import Search
 from camfence.planning.aiming.table import Lineup, aims_at, coverage_of
+from camfence.planning.cure import at_worst
 from camfence.planning.goal import Approximation, Goal
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.solve import max_lifetime
@@ -52,13 +53,18 @@ def aim(
     A camera turns by at most `turn` degrees either way: one number, or one a camera. With a `goal`,
     as few turn as reach that lifetime, and a goal of 0 asks for any barrier. If it is out of reach,
     the result is the best that was found. A `seed` fixes the result. Lifetimes are under
-    `standby` and `handover`, as in `schedule`. A long run calls `progress(stage, done, total)`.
+    `standby` and `handover`, as in `schedule` with no season, and so hold by night too. A long run
+    calls `progress(stage, done, total)`.
     """
     if not isinstance(network, Network):
         raise TypeError(f"network is a {type(network).__name__}; give a Network, with its site")
     limits = _checked_turn(turn, network.cameras)
     wanted = Goal.checked(goal, k, Power.checked(standby, handover))
     seed = whole("seed", seed, 0)
+    if network.cameras._has("night_power"):
+        worst, costs = network.replace(**at_worst(network.cameras)), wanted.power._asdict()
+        found = aim(worst, turn, goal, k, seed, **costs, progress=progress)
+        return found._powered_as(network.cameras)
     before = wanted.plan(network, progress)
     if not limits.any() or before.lifetime == math.inf:
         return Aiming._of(

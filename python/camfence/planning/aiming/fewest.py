@@ -86,7 +86,7 @@ class _Search:
 
         # Two sectors within two ranges meet about as often as 3/4 of their share of the circle.
         xy, reach = np.column_stack([cameras.x, cameras.y]), linker.network.radii[:, 1]
-        reach = reach if linker.network.terrain is None else cameras.range
+        reach = reach if linker.network.terrain is None else cameras._reach
         near = KDTree(xy).query_ball_point(xy, 2 * reach, return_length=True)
         links = near * self._movable * (0.75 * cameras.fov / 360) / 2
         arc = 2 * turn.clip(0, 180)

@@ -19,6 +19,7 @@ from camfence.footprints.base import MAX_LINKS
 from camfence.model.cameras import RULES, Cameras
 from camfence.model.power import Power
 from camfence.model.sites import Ring
+from camfence.planning.cure import at_worst
 from camfence.planning.goal import Goal
 from camfence.planning.placing.arguments import Spots, checked_model, checked_spacing, checked_spots
 from camfence.planning.placing.bridging.bound import lower_bound
@@ -56,14 +57,20 @@ def place(
     outside obstacles, or only on `spots`: rows of x and y, or shapely points, lines and polygons.
     None stands nearer than `spacing` metres to another camera, new or old. Where that cannot be
     done, `CannotPlaceError` says why. The goal is met under `standby` and `handover`, as in
-    `schedule`. A long run calls `progress(stage, done, total)`.
+    `schedule` with no season, and so by night too. A long run calls `progress(stage, done, total)`.
     """
     if not isinstance(network, Network):
         raise TypeError(f"network is a {type(network).__name__}; give a Network, with its site")
     wanted = Goal.checked(goal, k, Power.checked(standby, handover))
     new, allowed = checked_model(model), checked_spots(spots)
     problem = Problem(network, new, wanted, allowed, progress, checked_spacing(spacing))
-    return _at_own_resolution(problem)
+    if not (new._has("night_power") or network.cameras._has("night_power")):
+        return _at_own_resolution(problem)
+    worst = network.replace(**at_worst(network.cameras))
+    found = _at_own_resolution(replace(problem, network=worst, model=new.replace(**at_worst(new))))
+    added = found.added.replace(lifetime=new.lifetime[0], night_power=new.night_power[0])
+    found = Placement._of(found.network, found.plan, added=added, lower_bound=found.lower_bound)
+    return found._powered_as(_joined(network.cameras, added))
 
 
 def _at_own_resolution(problem: Problem) -> Placement:
@@ -190,7 +197,7 @@ def _require_useful(problem: Problem) -> None:
         why = "its heading error is half its fov or more; widen the fov, or survey better"
     elif sector.outer == 0:
         why = (
-            f"from {model.height[0]:g} m up, no face within {model.range[0]:g} m lies between its "
+            f"from {model.height[0]:g} m up, no face within {model._reach[0]:g} m lies between its "
             f"angles of {model.min_angle[0]:g} and {model.max_angle[0]:g} degrees; change its "
             "height, range or angles"
         )
@@ -263,7 +270,10 @@ def _named(problem: Problem, added: Cameras) -> Cameras:
 
 def _planned(problem: Problem, added: Cameras) -> tuple[Network, Schedule]:
     problem.report("checking the placement")
-    old = problem.network.cameras
-    columns = {name: np.append(getattr(old, name), getattr(added, name)) for name in RULES}
-    network = problem.network._with(Cameras(**columns, id=[*old.id, *added.id]))
+    network = problem.network._with(_joined(problem.network.cameras, added))
     return network, problem.goal.plan(network, problem.progress)
+
+
+def _joined(old: Cameras, added: Cameras) -> Cameras:
+    columns = {name: np.append(getattr(old, name), getattr(added, name)) for name in RULES}
+    return Cameras(**columns, id=[*old.id, *added.id])

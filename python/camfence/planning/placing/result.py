@@ -9,7 +9,7 @@ from camfence._tolerances import SAME_POINT
 from camfence.model.cameras import Cameras
 from camfence.planning.cure import Cure
 from camfence.planning.placing.posts import posts_of, room_round
-from camfence.verification.cautions import of_network
+from camfence.verification.cautions import of_network, of_triggers
 
 _ONE_POST = 1.0
 """Cameras that are nearer than this many metres are taken to share a post."""
@@ -26,7 +26,8 @@ class Placement(Cure):
     @property
     def cautions(self) -> tuple[str, ...]:
         """Sentences on why the placement may guard less than it seems to."""
-        return tuple(map(str, (*of_network(self.network), *self._shared_posts())))
+        doubts = *of_network(self.network), *of_triggers(self.network), *self._shared_posts()
+        return tuple(map(str, doubts))
 
     def _shared_posts(self) -> Iterator[Caution]:
         room = room_round(posts_of(self.cameras), len(self.cameras) - len(self.added))

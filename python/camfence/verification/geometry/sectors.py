@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def radii(cameras: Cameras, target: Target) -> tuple[Floats, Floats]:
     """The nearest and furthest distance at which a face is seen. Nearest > furthest: at none."""
     drop = cameras.height - target.height
-    near, far = np.zeros(len(cameras)), np.array(cameras.range)
+    near, far = np.zeros(len(cameras)), np.minimum(cameras.range, cameras.night_range)
     # Each limit of the model has the form distance * slope <= rise.
     for slope, rise in (
         (np.tan(np.radians(cameras.min_angle)), drop),

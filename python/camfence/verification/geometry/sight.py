@@ -102,7 +102,7 @@ class Sight:
         limits = np.add(np.reshape(self._terrain.bounds, (2, 2)), [[-SLACK], [SLACK]])
         eyes, screens = centre[None], None
         if error or self._obstacles:
-            near = self._tree.query(shapely.Point(centre), "dwithin", cameras.range[camera])
+            near = self._tree.query(shapely.Point(centre), "dwithin", cameras._reach[camera])
             screens = Screens(self._obstacles[near])
             eyes = screens.places(centre, error, cameras.height[camera], step)
         # Off the raster there is no ground to stand on.
@@ -146,7 +146,7 @@ class Sight:
         heading, half = np.radians([cameras.heading[camera] % 360, self._fov[camera] / 2])
         ahead = east * np.sin(heading) + north * np.cos(heading)
         aside = np.abs(east * np.cos(heading) - north * np.sin(heading))
-        near = distance <= cameras.range[camera] + SLACK
+        near = distance <= cameras._reach[camera] + SLACK
         near &= (np.arctan2(aside, ahead) - half) * distance <= SLACK
         i, j, distance = i[near], j[near], distance[near]
 

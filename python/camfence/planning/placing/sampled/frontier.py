@@ -104,7 +104,7 @@ def refusal(
 
 def _why(problem: Problem, x: float, y: float) -> str:
     network, here = problem.network, shapely.Point(x, y)
-    reach = float(problem.model.range[0])
+    reach = float(problem.model._reach[0])
     nearby = network.site.polygon.intersection(here.buffer(reach / 4))
     if network.terrain is not None:
         probes = shapely.get_coordinates(shapely.segmentize(nearby, reach / 20))

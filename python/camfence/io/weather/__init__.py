@@ -1,0 +1,1 @@
+"""A season from a weather file and the sun's course."""
