@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 import camfence as cf
 from camfence.cli import exposed
+from camfence.plotting import style
 
 BOX = "--site 40x10"
 HEAD = "id,x,y,height,fov,range,lifetime"
@@ -127,7 +129,10 @@ def test_a_large_plan_leaves_it_to_a_flag(run, monkeypatch):
 
 def test_it_is_drawn(run):
     run(f"plan c.csv {BOX} --plot p.svg")
-    assert all(f'id="{name}"' in Path("p.svg").read_text() for name in ("exposure", "exposed"))
+    drawn = Path("p.svg").read_text()
+    assert 'id="exposure"' in drawn
+    # matplotlib 3.8 gives no id to a line with a halo, so the route is known by its dashes.
+    assert re.search(f"stroke-dasharray[^>]*stroke: {style.EXPOSURE.lower()}", drawn)
 
 
 def test_strict_refuses_the_default_vertical_view(run):

@@ -60,6 +60,15 @@ def test_a_shortfall_names_its_date_its_cameras_and_sizes_that_hold(call, kit):
     assert "They need panels of over" in call(f"plan {SITE} {DATES}", 1)
 
 
+def test_a_camera_with_no_panel_is_given_one(call, kit):
+    Path("c.csv").write_text(Path("c.csv").read_text().removesuffix("80") + "0")
+    assert "They need panels of over" in call(f"plan {SITE} {DATES} -k 2", 1)
+    out = call(
+        f"place {SITE} --new height=2,fov=360,range=25 --watts 3 --lifetime 9 -k 3 --out d.csv"
+    )
+    assert "solar" not in out.partition("New cameras: ")[2]
+
+
 def test_a_site_that_is_open_by_night_is_closed_by_place(call, kit):
     kit(reach=15)
     out = call(f"plan {SITE} --weather w.csv --start 2030-10-01T12:00 --until 2030-10-09", 1)

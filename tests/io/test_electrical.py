@@ -59,6 +59,46 @@ def test_night_ranges(read):
     assert "may hold the night_watts" in read("lifetime,IR lamp (W)", "30,2")[1]
 
 
+def test_a_camera_with_no_lamp_is_blind_at_night(read):
+    assert read("range,IR range", "30,none")[0].night_range.tolist() == [0]
+    assert read("range,IR range", *["30,no"] * 300, "30,8")[0].night_range[-2:].tolist() == [0, 8]
+    for header, cell in ("Night vision", "10m"), ("IR", "10 m"), ("Night vision", "no"):
+        with pytest.raises(ValueError, match="may hold the night_range"):
+            read(f"range,lifetime,{header}", f"30,5,{cell}", strict=True)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Power (W),Battery (Wh)", "PoE,"),
+        ("Power (W),Max power (W)", "3,5"),
+        ("Power (W),Panel (W)", ",80"),
+        ("Solar (W),Night power (W)", "80,6"),
+        ("Solar", "10W"),
+    ],
+)
+def test_columns_from_which_nothing_follows_do_no_harm(read, header, row):
+    cameras, _ = read(f"lifetime,{header}", f"5,{row}")
+    assert (cameras.lifetime[0], cameras.night_power[0], cameras.solar[0]) == (5, 1, 0)
+
+
+def test_an_override_in_watts_replaces_what_it_gives(read):
+    override = {"watt_hours": 10, "night_watts": 20, "panel_watts": 0}
+    cameras, _ = read("lifetime (h),night_power (x),solar (x)", "9,2,5", watts=2, override=override)
+    assert (cameras.lifetime[0], cameras.night_power[0], cameras.solar[0]) == (4, 10, 0)
+    with pytest.raises(ValueError, match="changes nothing"):
+        read("lifetime", "9", override={"watts": 2})
+
+
+def test_a_bare_number_is_not_taken_lightly(read):
+    with pytest.raises(ValueError, match="has no unit"):
+        read("Battery (Wh),Solar", "400,20", watts=4)
+    for header, row in ("lifetime,Solar", "5,20"), ("Battery,Draw (W)", "84,2"):
+        with pytest.raises(ValueError, match="is read as a"):
+            read(f"range,{header}", f"30,{row}", strict=True)
+    assert read("Battery (Wh),Draw (W)", '"1,200",2.5')[0].lifetime[0] == 384
+
+
 def test_a_yes_or_no_is_no_panel(read):
     cameras, notes = read("solar,flash range", "yes,long")
     assert (cameras.solar[0], cameras.night_range[0]) == (0, np.inf)

@@ -116,6 +116,11 @@ def test_a_far_file_is_read_by_the_sites_sun_with_a_caution(tmp_path):
         read(tmp_path, tmy3(), site=site_at(tmp_path, 15, -33))
 
 
+def test_sunshine_at_night_puts_the_clock_in_doubt(tmp_path):
+    assert "check its time zone" in read(tmp_path, tmy3().replace("AT,1.0", "AT,-9.0"))[1]
+    assert "check its time zone" not in read(tmp_path, tmy3())[1]
+
+
 def test_a_mapped_site_has_night_without_a_file(tmp_path):
     season = cf.read_weather(None, "2030-06-20", "2030-06-22", site_at(tmp_path, 19, 70))
     assert not season.night.any()

@@ -272,8 +272,11 @@ def test_a_saved_plan_carries_its_season(tmp_path):
     assert "2030-01-01 00:00:00+00:00" in roster.read_text()
     with pytest.raises(ValueError, match="not when the season starts"):
         cf.write_schedule(roster, network, plan, start="2030-01-01T12:00")
+    (bad := tmp_path / "bad.json").write_text(path.read_text().replace('"hours"', '"days"', 1))
+    with pytest.raises(ValueError, match="its season's, days"):
+        cf.read_schedule(bad, network)
     for old, new in ('"sun": [', '"sun": [-1, '), ('"sun": [', '"sun": ["1", '), ('"step"', '"s"'):
-        (bad := tmp_path / "bad.json").write_text(path.read_text().replace(old, new))
+        bad.write_text(path.read_text().replace(old, new))
         with pytest.raises(ValueError, match=r"bad\.json: .*season"):
             cf.read_schedule(bad, network)
 

@@ -88,9 +88,10 @@ def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) ->
         raise ValueError(f"--new has no height; give metres above the ground, as in {EXAMPLE}")
     notes: list[str] = []
     for name in OPTIONAL:
-        if stated.isdisjoint({name, electrical.SOURCE_OF.get(name)}) and old._has(name):
-            is_less_worse, own = name in ("night_range", "solar"), getattr(old, name)
-            if name == "night_range":  # one that is blind at night could close nothing
+        is_open = name != "solar" and stated.isdisjoint({name, electrical.SOURCE_OF.get(name)})
+        if is_open and old._has(name):
+            is_less_worse, own = name == "night_range", getattr(old, name)
+            if is_less_worse:  # one that is blind at night could close nothing
                 own = np.where(own > 0, own, np.inf)
             row[name] = float(own.min() if is_less_worse else own.max())
             which = "smallest" if is_less_worse else "largest"

@@ -66,9 +66,12 @@ def season_from(
             strict=args.strict,
         )
     cameras = given.network.cameras
-    if not (cameras._has("night_range") or cameras._has("night_power")):
-        why = "every camera is taken to see as far and to draw as much at night as by day"
-        given.notes.append(Caution(f"{why}; give --night-range and --night-power"))
+    for name, what in ("night_range", "see as far"), ("night_power", "draw as much"):
+        if not cameras._has(name) and getattr(args, name) is None:
+            why = f"every camera is taken to {what} at night as by day"
+            given.notes.append(Caution(f"{why}; give {inputs.flag(name)}"))
+    if args.weather is not None and args.panel_tilt is None and cameras._has("solar"):
+        given.notes.append("Panels are taken as level; give --panel-tilt DEG")
     return season
 
 
@@ -164,6 +167,8 @@ def _words(parts: str, growth: Growth) -> str:
     size = "times their draw in full sun" if growth.is_value else "times as large"
     must = "They need panels of" if growth.is_value else f"Their {parts} must be"
     words = f"{must} over {growth.least:g} {size}"
+    if not growth.least:
+        words = f"No bound shows that their {parts} must be larger"
     if growth.enough is None:
         return words
-    return f"{words}; with {growth.enough:g} times on every camera, a plan lasts"
+    return f"{words}; with {growth.enough:g} {size} on every camera, a plan lasts"

@@ -79,6 +79,8 @@ class Season(Frozen):
         """The moment of a time on the clock, or None if the season has no start."""
         if self.start is None or self.time_unit is None:
             return None
+        if not np.isfinite(time):
+            raise ValueError(f"time is {time}; give a finite time")
         elapsed, zone = timedelta(seconds=round(time * SECONDS[self.time_unit])), self.start.tzinfo
         # Batteries run on elapsed time, whatever summer time does to the clock.
         return (

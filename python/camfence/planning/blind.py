@@ -18,7 +18,7 @@ CAUSES = {
     "indoors": ("indoors", "check the position, or give a height above the roof"),
     "astride": ("astride a wall", "move or turn each to one side"),
     "no_ground": ("off the raster or on a cell without data", "give terrain that covers them"),
-    "dark": ("with a night range of 0", "give it a lamp, or plan a season to use it by day"),
+    "dark": ("with a night range of 0", "give it a lamp; without one it serves by day alone"),
     "too_high": (
         "too high to see a face within its range and angles",
         "check that heights are metres above the ground, then range and max_angle",

@@ -30,7 +30,7 @@ class Growth(NamedTuple):
     """Factors on one field. For cameras with no panel, they are values of `solar` itself."""
 
     least: float
-    """With less in the bottleneck's cameras, no schedule lasts. inf if no size would do."""
+    """With less in the bottleneck, no schedule lasts. inf if none would do, 0 if unknown."""
     enough: float | None
     """With this in every camera, a schedule was found that lasts."""
     is_value: bool
@@ -61,12 +61,15 @@ def growth(network: Network, plan: Schedule, field: str, progress: Progress | No
         )
         return season._is_lasted(found.lifetime)
 
+    # No factor helps where the cameras that matter have no panel.
+    is_value = is_value or (field == "solar" and not may_last(_LARGEST))
     if not may_last(_LARGEST):
         return Growth(math.inf, None, is_value)
-    least = _narrowed(may_last, 0.001 if is_value else 1, _LARGEST, 1.001, 64)[0]
+    low = 0.001 if is_value else 1.0
+    least = 0.0 if may_last(low) else _narrowed(may_last, low, _LARGEST, 1.001, 64)[0]
     if len(network.cameras) * len(season) > _MOST_WORK:
         return Growth(least, None, is_value)
-    low, rise = least, _WITHIN
+    low, rise = max(least, low), _WITHIN
     while not lasts(high := _rounded_up(low * rise)):
         low, rise = high, rise**2
         if low * rise > _LARGEST:

@@ -206,6 +206,8 @@ class Layout:
             remark = f"{self.survey.north} north"
         elif name == "lifetime" and "time_unit" not in self.filled:
             remark = self.time_unit
+        elif name in ("night_power", "solar") and "watts" in self.filled:
+            remark = "x"  # beside a draw, a bare number could be watts
         header = self._name(name, remark)
         unit = headers.unit_in(name, header)
         spelled = np.zeros(len(values), dtype=bool)

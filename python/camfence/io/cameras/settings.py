@@ -108,7 +108,7 @@ class Settings:
                 f"A camera with no range sees by day as at night; give {option('range')}"
             )
         rated = {name: self._filled_column(columns, name) for name in electrical.RULES}
-        electrical.derive(columns, values, rated)
+        electrical.derive(columns, values, rated, self._override)
         for name in DEFAULTS:
             self._default(values, name)
         is_guessed = self._defaulted["min_angle"] | self._defaulted["max_angle"]

@@ -162,6 +162,8 @@ class ScheduleFile:
             if unit.lower() not in TIMES:
                 raise saved._bad("time_unit", unit, 'a unit of time, such as "hours"')
             document["time_unit"] = TIMES[unit.lower()]
+            if saved.season and saved.season.time_unit not in (None, document["time_unit"]):
+                raise saved._bad("time_unit", unit, f"its season's, {saved.season.time_unit}")
         return saved
 
     @cached_property

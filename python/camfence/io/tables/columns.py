@@ -21,7 +21,16 @@ from camfence.model.season import SECONDS
 _SHOWN = 30
 _ALIKE = 8
 _VALUE = re.compile(r'".*"|[-+.\d]+')
-_LARGE = ("x", "y", "range", "night_range", "lifetime", "pixels", "position_error", "watt_hours")
+_LARGE = (
+    "x",
+    "y",
+    "range",
+    "night_range",
+    "lifetime",
+    "pixels",
+    "position_error",
+    *headers.ELECTRICAL,
+)
 _THOUSANDTH = 0.001
 """Millimetres and milliseconds run into thousands too."""
 _PLAIN = re.compile(r"[-\d.e\n]*", re.ASCII)
@@ -31,6 +40,7 @@ _ARC = re.compile(rf"{_END} ?(?:-|\u2014|\.\.+|~| to | bis ) ?{_END}")
 _DELAY = re.compile(r"\D{0,12}\d(?!\d*([-/.:])\d+\1\d)")
 _NUMERIC = ("trigger", "night_range", "night_power", "solar")
 """A column of such a name may as well say yes or no, name a sensor, or hold a date."""
+_NO_LAMP = ({"no"}, {"none"}, {"no", "none"})
 _WHOLE = re.compile(r"(\d+)\.0+")
 _FRACTION = re.compile(r"\d+\.\d*[1-9]\d*")
 
@@ -86,10 +96,15 @@ class Columns:
         if field == "id" and column.rank >= headers.RARE:
             names = set(map(name_of, self.table.columns[column.at]))
             return len(names - {""}) == len(self.table)
-        sample = self.table.sample(column.at)
-        if field in _NUMERIC:
-            return any(map(_DELAY.match, sample))
-        return self._has_unit(field, column) and bool(sample)
+        if field not in _NUMERIC:
+            return self._has_unit(field, column) and bool(self.table.sample(column.at))
+        texts = {name_of(cell).lower() for cell in self.table.columns[column.at]}
+        if field == "night_range" and texts - (cells.EMPTY - {"none"}) - cells.ENDLESS in _NO_LAMP:
+            return True
+        has_watts = not self._has_unit(field, column) or any(text.endswith("w") for text in texts)
+        if has_watts and field in ("night_power", "solar"):  # in watts, these are other fields
+            return False
+        return any(map(_DELAY.match, texts))
 
     def keep(self, rows: Sequence[int]) -> None:
         """Drops the other rows, before any is parsed."""

@@ -38,7 +38,8 @@ ALIASES = {
     "trigger": "trigger_time trigger_speed trigger_latency",
     "night_range": "ir_range ir_distance ir_reach infrared_range infrared_distance flash_range "
     "flash_distance illumination_range illumination_distance night_vision_range "
-    "night_vision_distance night_distance range_at_night range_night range_ir",
+    "night_vision_distance night_distance range_at_night range_night range_ir "
+    "illuminator_range led_range",
     "night_power": "",
     "solar": "",
     "pixels": "sensor_width_px sensor_pixels image_width horizontal_pixels horizontal_resolution "
@@ -143,7 +144,7 @@ def words(text: str) -> tuple[str, ...]:
     text = re.sub(r"^(?:tags|properties)[_.]|(?<=\bnad)[ _](?=83)|(?<=\betrs)[ _](?=89)", "", text)
     text = re.sub(r"\b(?:us )?survey (?:feet|foot|ft)", "ftus", text)
     text = re.sub(
-        r"(?<![a-z0-9])(m|k)[ _](ah|wh|w|v)\b",
+        r"(?<![a-z0-9])(m|k)[ _](ah|wh|a|w|v)\b",
         r"\1\2",
         re.sub(r"(?:ft|feet)[ _]us\b|\bus[ _]ft", "ftus", text),
     )

@@ -23,6 +23,8 @@ MAX_DAYS = 3660
 _YEARS = 1900, 2200
 _NEAR = 200_000.0
 """Metres within which a weather file passes for the site's own."""
+_STRAY = 0.1
+"""The share of a file's sun that may fall in the site's night before its clock is in doubt."""
 _TROPICS = 23.5
 _EARTH = 6_371_000.0
 _YEAR = 8760
@@ -184,4 +186,7 @@ def _without_gaps(weather: Weather, watts: Floats, is_sunless: Mask, notes: list
     if gaps := int((np.isnan(watts) & ~is_sunless).sum()):
         hours = counted(gaps, "hour")
         notes.append(Assumption(f"{weather.name} lacks {hours} of daylight, taken as no sun"))
+    if np.nansum(watts[is_sunless]) > _STRAY * np.nansum(watts):
+        why = "has sunshine while the sun is down at the site, which is left out"
+        notes.append(Assumption(f"{weather.name} {why}; check its time zone and its longitude"))
     return np.where(is_sunless, 0, np.nan_to_num(watts) / 1000).round(5).clip(0, MAX_SUN)
