@@ -23,9 +23,8 @@ Span<Index> cameras_of(const Ledger& ledger, const Array<Index>& cameras) {
   return view(cameras);
 }
 
-const Ledger& in_season(const Ledger& ledger) {
+void require_season(const Ledger& ledger) {
   if (ledger.season() == nullptr) throw py::value_error("the ledger has no season");
-  return ledger;
 }
 
 template <auto setter>
@@ -66,10 +65,14 @@ void bind_ledger(py::module_& module) {
            })
       .def("pooled_endurance",
            [](const Ledger& ledger, const Array<Index>& cameras, int k, bool at_night_only) {
-             return in_season(ledger).pooled_endurance(cameras_of(ledger, cameras), k,
-                                                       at_night_only);
+             require_season(ledger);
+             return ledger.pooled_endurance(cameras_of(ledger, cameras), k, at_night_only);
            })
-      .def("at_worst", [](const Ledger& ledger) { return in_season(ledger).at_worst(); })
+      .def("at_worst",
+           [](const Ledger& ledger) {
+             require_season(ledger);
+             return ledger.at_worst();
+           })
       .def("settle_sleepers", &Ledger::settle_sleepers)
       .def("without_handover", &Ledger::without_handover)
       .def("follow", &Ledger::follow)

@@ -71,7 +71,7 @@ struct Town {
   }
 
   // Whether a line between two heights passes through the side of an obstacle.
-  bool is_in_the_way(Point from, Point to, double first = 0, double last = 0) const {
+  bool is_in_the_way(Point from, Point to, double from_z = 0, double to_z = 0) const {
     const Point way = to - from;
     const Outlines& outlines = obstacles.outlines;
     for (Index i = 0; i < 8; ++i) {
@@ -81,7 +81,7 @@ struct Town {
         const Point side = outlines.points[at + 1 == past ? first : at + 1] - a;
         const double t = cross(a - from, side) / cross(way, side);
         const double u = cross(a - from, way) / cross(way, side);
-        const double z = first + t * (last - first);
+        const double z = from_z + t * (to_z - from_z);
         if (t > 0 && t < 1 && u > 0 && u < 1 && z < obstacles.heights[i]) return true;
       }
     }
