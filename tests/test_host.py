@@ -32,6 +32,7 @@ for call in (plot, plot_3d, animate):
 """
 
 
+@pytest.mark.slow
 def test_without_extras_only_a_call_fails():
     run = subprocess.run([sys.executable, "-c", WITHOUT_EXTRAS], capture_output=True, text=True)
     assert run.stderr == ""

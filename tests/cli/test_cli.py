@@ -203,6 +203,7 @@ def test_progress_goes_to_stderr(capsys, monkeypatch):
     assert "counting 25%" in err
 
 
+@pytest.mark.slow
 def test_python_dash_m(tmp_path):
     cameras = write(tmp_path, "cameras.csv", TWO_LINES)
     command = [sys.executable, "-m", "camfence", "plan", cameras, "--site", "100x40", "-k", "3"]

@@ -28,6 +28,7 @@ sys.exit(main())
 @pytest.mark.parametrize(
     "command", ["plan --json", "aim --json", "place --json --new height=3,range=20"]
 )
+@pytest.mark.slow
 def test_stdout_holds_the_file_and_the_json_alone(tmp_path, command):
     (tmp_path / "c.csv").write_text("id,x,y,height,fov,range\ngate,10,5,3,360,20\n")
     (tmp_path / "out.csv").symlink_to("/dev/stdout")

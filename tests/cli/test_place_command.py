@@ -124,6 +124,7 @@ def test_spots(run):
     assert {round(at["latitude"], 7) for at in placed["places"]} == {47}
 
 
+@pytest.mark.slow
 def test_what_cannot_be_done_saves_no_cameras(run):
     Path("s.csv").write_text("x,y\n5,10\n")
     refused = run(f"place {BOX} {NEW} --spots s.csv --out o.csv --plot o.png --json", 1)

@@ -51,6 +51,7 @@ def test_each_command_writes_a_map():
     assert run("verify", "plan.json")["notes"][0].startswith("Problem: ")
 
 
+@pytest.mark.slow
 def test_it_needs_leaflet_and_not_matplotlib():
     def run(absent):
         code = f"import sys; sys.modules[{absent!r}] = None; from camfence.cli import main; main()"

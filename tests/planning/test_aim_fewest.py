@@ -81,6 +81,7 @@ def shortest_path(network, from_north):
     return cost if len({aims[aim][0] for aim in path[1:-1]}) == len(path) - 2 else None
 
 
+@pytest.mark.slow
 def test_closing_turns_no_more_than_a_shortest_path():
     compared = 0
     for seed in range(12):

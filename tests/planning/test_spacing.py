@@ -50,6 +50,7 @@ def test_shared_posts_are_told_of():
     assert "would share a post" in caution
 
 
+@pytest.mark.slow
 def test_a_spacing_that_leaves_no_room_is_the_cause():
     with pytest.raises(cf.CannotPlaceError, match="lower the spacing"):
         cf.place(CASES["open"][0], MODEL | {"fov": 360}, spacing=40)

@@ -65,6 +65,7 @@ def test_known_answers(lifetimes, standby, handover, expected):
     assert plan.is_optimal
 
 
+@pytest.mark.slow
 def test_a_plain_plan_keeps_up_with_the_breach_free_one():
     site, ratios = cf.Strip.rectangle(150, 50), []
     for seed in range(20):

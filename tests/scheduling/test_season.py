@@ -56,6 +56,7 @@ def test_known_answers(fields, season, lifetime, cause):
 
 
 @pytest.mark.parametrize("night_range", [13, 15, (13, 15)])
+@pytest.mark.slow
 def test_small_nears_the_two_flow_bound(night_range):
     network = small(night_range=night_range)
     bound = two_flow_bound(network)
@@ -65,6 +66,7 @@ def test_small_nears_the_two_flow_bound(night_range):
     assert cf.verify(network, plan).ok
 
 
+@pytest.mark.slow
 def test_winter_lasts_just_above_the_window_bound_and_not_below():
     winter = cf.read_weather(sand_point(), "2026-10-01", "2027-04-02")
     network = small(lifetime=(50.0, 140.0), solar=(0.3, 1))
