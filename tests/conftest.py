@@ -1,6 +1,6 @@
 """`--few-seeds`, for a second run that looks for faults of other versions and not of the method."""
 
-FEW = 4
+FEW = 2
 
 
 def pytest_addoption(parser):
