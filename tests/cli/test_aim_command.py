@@ -1,9 +1,10 @@
 """`aim` keeps each camera's limit, and saves a file that `plan` reads with the same flags."""
 
-import csv
 from pathlib import Path
 
 import pytest
+
+from saved_rows import rows
 
 BOX = "--site 50x10 --min-angle=-60 --max-angle 60"
 # "a" closes the west as it is; "b" looks north, and would close the east if it looked west.
@@ -20,10 +21,6 @@ def write(column=None, a="", b=""):
 def run(call):
     write()
     return call
-
-
-def rows(path="o.csv"):
-    return list(csv.DictReader(Path(path).read_text("utf-8-sig").splitlines()))
 
 
 def test_the_file_the_summary_and_the_json_agree(run):

@@ -1,6 +1,5 @@
 """Speed, trigger and exposure at the command line, and the cautions that come with them."""
 
-import csv
 import json
 import re
 from pathlib import Path
@@ -11,6 +10,7 @@ import pytest
 import camfence as cf
 from camfence.cli import exposed
 from camfence.plotting import style
+from saved_rows import rows
 
 BOX = "--site 40x10"
 HEAD = "id,x,y,height,fov,range,lifetime"
@@ -27,10 +27,6 @@ def write(column="", a="", b="", reach=12):
 def run(call):
     write()
     return call
-
-
-def rows(path="o.csv"):
-    return list(csv.DictReader(Path(path).read_text("utf-8-sig").splitlines()))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """`place` saves a file that `plan` reads with the same flags, in the user's own terms."""
 
-import csv
 import json
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import pytest
 from camfence._messages import near
 from camfence.io.cameras.layout import Layout
 from camfence.planning.placing.problem import CannotPlaceError
+from saved_rows import rows
 
 NEW = "--new height=3,fov=90,range=20,lifetime=5"
 PLAIN = "id,x,y,height,heading,fov,range,lifetime\n=a,2,10,3,80,90,20.1250,5\n"
@@ -31,10 +31,6 @@ def run(call):
     far = {"type": "LineString", "coordinates": [[690000, 5208000], [690080, 5208000]]}
     Path("far.geojson").write_text(layer(far, "EPSG:32632"))
     return call
-
-
-def rows(path="o.csv"):
-    return list(csv.DictReader(Path(path).read_text("utf-8-sig").splitlines()))
 
 
 POINT = {"type": "Point", "coordinates": [690002, 5208000]}

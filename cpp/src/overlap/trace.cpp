@@ -119,8 +119,7 @@ class OutlineTracer {
   // No stretch of the outline may be there twice, or the two would close a loop of their own. So
   // nodes at one place become one, and a side is left out where it runs along the boundary.
   void link(const Sector& sector, const Clip& clip) {
-    same_.reset();
-    for (Index node = 0; node < clip.nodes; ++node) same_.add();
+    same_.reset(clip.nodes);
     for (const BoundaryPart& part : clip.boundary) {
       if (is_point(part)) same_.join(part.head, part.tail);
     }

@@ -99,7 +99,7 @@ class SeasonSearch {
   double dearest_ = 1;
 };
 
-// An equal part of the time until `stop`, about `pace` long and no shorter than `shortest`.
+// An equal part of `span`, about `pace` long and no shorter than `shortest`.
 double even_share(double span, double pace, double shortest) {
   const double most = shortest > 0 ? std::floor(span / shortest) : kBarred;
   return std::max(span / std::max(std::min(std::round(span / pace), most), 1.0), shortest);

@@ -18,8 +18,9 @@ from camfence.cli.fields import parse_fields
 from camfence.io.cameras import electrical
 from camfence.io.cameras.settings import FIELDS, Settings, checked
 from camfence.io.cameras.turns import FREE, checked_turn
-from camfence.io.tables.columns import Columns, parse_time
+from camfence.io.tables.columns import Columns
 from camfence.io.tables.table import from_records
+from camfence.io.tables.values import parse_time
 from camfence.model.cameras import DEFAULTS, OPTIONAL, Cameras
 from camfence.model.season import SECONDS
 

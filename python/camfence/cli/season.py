@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -91,18 +91,18 @@ def season_line(network: Network, season: Season | None, unit: str | None) -> It
         yield "With no season it is always night, with no sun; give --weather, --start and --until"
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Lasting:
     """Whether a plan lasts its season, and if not, why not."""
 
     network: Network
     plan: Schedule
     unit: str | None
-    growths: dict[str, Growth]
+    growths: dict[str, Growth] = dataclasses.field(default_factory=dict)
 
     @classmethod
     def of(cls, network: Network, plan: Schedule, unit: str | None, progress: Progress) -> Lasting:
-        found = cls(network, plan, unit, {})
+        found = cls(network, plan, unit)
         if plan.season and found.is_short and len(plan.bottleneck) and not plan.resumptions:
             for field in ("solar",) * bool(plan.season.sun.any()) + ("lifetime",):
                 found.growths[field] = growth(network, plan, field, progress)

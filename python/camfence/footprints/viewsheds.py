@@ -102,9 +102,7 @@ def default_resolution(terrain: Terrain, cameras: Cameras, site: Site | None = N
     west, south, east, north = terrain.bounds
     reach = math.hypot(east - west, north - south)
     if len(cameras):
-        reach = min(
-            reach, float(np.median(np.where(cameras._reach, cameras._reach, cameras.range)))
-        )
+        reach = min(reach, float(np.median(cameras._least_reach)))
     wanted = min(max(min(terrain.cell_size), reach / 200), reach / 30)
     if site is not None:
         wanted = min(wanted, 2 * site.polygon.area / site.polygon.length / 5)

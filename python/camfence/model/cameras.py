@@ -149,6 +149,11 @@ class Cameras(Frozen):
         """How far each sees in any light."""
         return np.minimum(self.range, self.night_range) if self._has("night_range") else self.range
 
+    @property
+    def _least_reach(self) -> Floats:
+        """How far each sees in the worst light in which it sees at all."""
+        return np.where(self._reach > 0, self._reach, self.range)
+
     @cached_property
     def _draw(self) -> Floats:
         """The most that each draws in any light."""
@@ -167,6 +172,11 @@ class Cameras(Frozen):
             _common_length({"x": cameras.x, "id": self._id})
             vars(cameras)["_id"] = self._id
         return cameras
+
+    def _joined(self, later: Cameras, ids: Iterable[object] | None = None) -> Cameras:
+        """These cameras and then others. Without `ids` they are numbered afresh."""
+        columns = {name: np.append(getattr(self, name), getattr(later, name)) for name in RULES}
+        return Cameras(**columns, id=ids)
 
     def __len__(self) -> int:
         return len(self.x)

@@ -107,16 +107,15 @@ def _with_survivors(situation: Situation, holds: float) -> Schedule:
     # At a change of shift both are awake. With no handover, the one that ends has no part.
     running = plan._running(holds * (1 + SAME_TIME))
     awake = [len(old) - 1, running] if gap else [running]
+    is_dark = situation.is_dark(holds)
     options = [
-        _standing(situation, at, lasting, situation.is_dark(holds))
-        for at in awake
-        if 0 <= at < len(plan.shifts)
+        _standing(situation, at, lasting, is_dark) for at in awake if 0 <= at < len(plan.shifts)
     ]
     count, lists = max(options, key=lambda option: option[0], default=(0, [NOBODY] * plan.k))
     outage = Outage(holds, ready, count) if count < plan.k else None
     if not gap:
         return situation.recorded(old, holds, outage)
-    if not outage and len(old) and _prolongs(lists, plan, len(old) - 1, situation.is_dark(holds)):
+    if not outage and len(old) and _prolongs(lists, plan, len(old) - 1, is_dark):
         durations = np.append(old.durations[:-1], old.durations[-1] + gap)
         return situation.recorded(old.lasting(durations), holds)
 

@@ -59,8 +59,9 @@ def charge_unit(source: Network | Graph, season: Season | None) -> Floats:
 
     A lifetime is time awake by day. With no season, a ledger counts time at the larger draw.
     """
-    is_worst = season is None and isinstance(source, Network)
-    return np.maximum(supply_of(source)[1], 1) if is_worst else np.ones(len(supply_of(source)[0]))
+    if isinstance(source, Graph):
+        return np.ones(len(source))
+    return source.cameras._draw if season is None else np.ones(len(source.cameras))
 
 
 def usable(ledger: Ledger) -> Floats:

@@ -143,7 +143,7 @@ class Outlook:
     def is_dark(self, after: Ledger) -> bool:
         """Whether the next shift would meet the night."""
         now = np.array([after.now])
-        least = max(after.shortest_shift, _SLIGHT * self.season.duration / len(self.season))
+        least = max(after.shortest_shift, _SLIGHT * self.season.step)
         least = max(least, 4 * TIME_ROUNDING * after.now)
         return bool(self.season._meets_night(now, np.minimum(now + least, self.season.duration))[0])
 

@@ -5,15 +5,19 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from camfence._arrays import Floats, Indices
 from camfence._tolerances import OVERDRAFT, TIME_ROUNDING
+from camfence.coverage.network import Network
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.resumption import Resumption, failed_at
 from camfence.verification.findings import Finding
+
+if TYPE_CHECKING:
+    from camfence.coverage.graph import Graph
 
 Name = Callable[[int], str]
 
@@ -77,6 +81,13 @@ class _Ledger:
         if at >= 0:
             return f"{use} after time {at:.15g}, but had {charge:.15g} left{dark}"
         return f"{use}, but its lifetime is {charge:.15g}{dark}"
+
+
+def batteries_of(network: Network | Graph) -> tuple[Floats, Floats]:
+    """Each camera's lifetime, and its larger draw."""
+    if isinstance(network, Network):
+        return network.cameras.lifetime, network.cameras._draw
+    return network.lifetimes, np.ones(len(network.lifetimes))
 
 
 def awake_in(barriers: Sequence[Indices], k: int) -> list[Indices]:

@@ -23,8 +23,7 @@ def is_coarse(network: Network) -> bool:
 
 
 def _shortest_range(network: Network) -> float:
-    reach = network.cameras._reach
-    return float(np.where(reach > 0, reach, network.cameras.range).min(initial=np.inf))
+    return float(network.cameras._least_reach.min(initial=np.inf))
 
 
 def of_network(network: Network) -> Iterator[Caution]:

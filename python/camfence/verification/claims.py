@@ -19,7 +19,7 @@ from camfence._tolerances import EMPTY_WITHIN, OPTIMAL_WITHIN, REFUTED_BY
 from camfence.coverage.network import Network
 from camfence.model.sites import Strip
 from camfence.scheduling.plan import Schedule
-from camfence.verification.batteries import awake_in, left_when_resumed
+from camfence.verification.batteries import awake_in, batteries_of, left_when_resumed
 from camfence.verification.crossing import is_exact, is_open, sure_links
 from camfence.verification.findings import Finding
 from camfence.verification.tiling import components
@@ -113,10 +113,7 @@ def _charges(
 ) -> Floats:
     """The batteries that the claims are about, and never more than those given."""
     if plan.resumptions:
-        full, draw = given, np.ones(len(given))
-        if isinstance(network, Network):
-            full, draw = network.cameras.lifetime, network.cameras._draw
-        return left_when_resumed(plan, awake_in(barriers, plan.k), full, draw)
+        return left_when_resumed(plan, awake_in(barriers, plan.k), *batteries_of(network))
     if plan._batteries is not None and len(plan._batteries) == len(given):
         return np.minimum(given, plan._batteries)
     return given

@@ -16,7 +16,7 @@ from camfence.coverage.network import Network
 from camfence.scheduling.plan import Schedule
 from camfence.verification import cautions
 from camfence.verification.barriers import Gaps, gaps_in_graph, gaps_on_site
-from camfence.verification.batteries import Name, awake_in, gone, overdrawn, slivers
+from camfence.verification.batteries import Name, awake_in, batteries_of, gone, overdrawn, slivers
 from camfence.verification.breach import Breach, first_breach
 from camfence.verification.claims import Verdict, judge
 from camfence.verification.exposure import Exposure, least_exposure
@@ -114,8 +114,7 @@ def verify(network: Network | Graph, plan: Schedule, *, progress: Progress | Non
         raise TypeError(
             f"plan is a {type(plan).__name__}; give a Schedule, as from Schedule.from_shifts"
         )
-    lifetimes = network.cameras.lifetime if isinstance(network, Network) else network.lifetimes
-    draw = network.cameras._draw if isinstance(network, Network) else np.ones(len(lifetimes))
+    lifetimes, draw = batteries_of(network)
 
     def name(camera: int) -> str:
         return f"camera {network.cameras.id[camera] if isinstance(network, Network) else camera!r}"

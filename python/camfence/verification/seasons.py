@@ -10,7 +10,6 @@ import numpy as np
 from camfence._arrays import Floats, Indices
 from camfence._tolerances import SEASON_OVERDRAFT, TIME_ROUNDING
 from camfence.coverage.network import Network
-from camfence.model.cameras import RULES, Cameras
 from camfence.model.season import Season
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.resumption import Resumption
@@ -31,7 +30,7 @@ def in_own_light(network: Network, plan: Schedule) -> tuple[Network, Schedule]:
     if plan.season is None or plan._at_night.all() or network._by_day is network:
         return network, plan
     night, day, shifts = network.cameras, network._by_day.cameras, plan._shifts
-    both = Cameras(**{name: np.append(getattr(night, name), getattr(day, name)) for name in RULES})
+    both = night._joined(day)
     vars(both)["id"] = np.tile(night.id, 2)
     by_day = np.repeat(~plan._at_night, np.diff(shifts.bounds))
     is_known = (shifts.cameras >= 0) & (shifts.cameras < len(night))

@@ -23,9 +23,9 @@ from camfence.cli.text import coordinates, finite, number, show, show_json, tabl
 from camfence.io.cameras.layout import Layout
 from camfence.io.cameras.settings import FIELDS
 from camfence.io.geo import crs as frames
-from camfence.io.tables.columns import parse_value
 from camfence.io.tables.units import LENGTHS
-from camfence.model.cameras import ERRORS, OPTIONAL, RULES, Cameras
+from camfence.io.tables.values import parse_value
+from camfence.model.cameras import ERRORS, OPTIONAL, Cameras
 from camfence.model.sites import Site
 from camfence.planning.goal import Goal
 from camfence.planning.placing.arguments import checked_spacing
@@ -179,13 +179,13 @@ def _read(
     outwards = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
     reach = 0 if spots is None else 0.999 * model.fields["range"]
     x, y = (corners[(corners @ outwards.T).argmax(axis=0)] + reach * outwards).T
-    planned = _joined(found.cameras, {**model.fields, "x": x, "y": y, "heading": 0})
+    planned = _with_model_at(found.cameras, model, x, y)
     given = inputs.Inputs.read(args, site, display, found, planned)
     if not len(found.cameras):
         given = dataclasses.replace(given, network=given.network._sampled_for(planned))
     output = CameraOutput(args, site, layout, model.pixels, model.turn)
     x, y = site.entry[0]
-    output.rehearse(_joined(found.cameras, {**model.fields, "x": x, "y": y, "heading": 0}))
+    output.rehearse(_with_model_at(found.cameras, model, x, y))
     return given, model, goal, spots, output
 
 
@@ -198,9 +198,9 @@ def _spacing(text: str) -> float:
         ) from None
 
 
-def _joined(old: Cameras, fields: dict[str, Any]) -> Cameras:
-    new = Cameras(**fields)
-    return Cameras(**{name: np.append(getattr(old, name), getattr(new, name)) for name in RULES})
+def _with_model_at(old: Cameras, model: Model, x: Any, y: Any) -> Cameras:
+    fields: dict[str, Any] = model.fields
+    return old._joined(Cameras(**fields, x=x, y=y, heading=0))
 
 
 def _spots(args: argparse.Namespace, site: Site, notes: list[str]) -> Shapes | None:

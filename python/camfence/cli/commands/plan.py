@@ -87,8 +87,9 @@ def run(args: argparse.Namespace) -> int:
             if not by_night.shifts:
                 cures = aim_command(args, given), place_command(args, given)
                 failure = Failure.of(network, by_night, given.blind, *cures, display)
-            lasting = Lasting(network, plan, unit, {})
-            lasting = lasting if failure else Lasting.of(network, plan, unit, display)
+                lasting = Lasting(network, plan, unit)
+            else:
+                lasting = Lasting.of(network, plan, unit, display)
         route = failure.route if failure else None
         exposed = Exposed.of(args, network, plan, display)
         display("saving")

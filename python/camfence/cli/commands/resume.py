@@ -86,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
         outputs.draw(network, plan, args.plot, args.plot_3d, display, page, route=route)
     changed = network.cameras.id[old._roster.differences(plan._roster)].tolist()
     state = [*story.barriers(), *(story.ending(route) if story.is_over else story.guarantee())]
-    lasting = Lasting(network, plan, unit, {})
+    lasting = Lasting(network, plan, unit)
     state += [*lasting.lines(), *story.repair_line(repair)]
     if args.json:
         dump(

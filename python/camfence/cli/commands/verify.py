@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         plan = plan._replaced(**power_from(args, given.time_unit, plan._power)._asdict())
         if (season := season_from(args, given, plan.season)) is not plan.season:
             plan = plan._unclaimed()._replaced(season=season)
-        lasting = Lasting(network, plan, given.time_unit, {})
+        lasting = Lasting(network, plan, given.time_unit)
         display("checking barriers")
         report = camfence.verify(network, plan, progress=display)
         stated = saved.contradictions(plan)

@@ -219,11 +219,8 @@ class Layout:
                     spelled, unit = np.isfinite(values), self.time_unit
         else:
             cells = _numbers(values, headers.UNITS[name].get(unit, 1))
-            if name in (
-                "height",
-                "range",
-                "night_range",
-            ):  # bare, these would pass for codes or centimetres
+            # Bare, these would pass for codes or centimetres.
+            if name in ("height", "range", "night_range"):
                 spelled = np.isin((values / LENGTHS.get(unit, 1)).round(6), CODES)
                 spelled |= (values > TALL) & (name == "height")
         for at in np.flatnonzero(spelled).tolist():

@@ -20,7 +20,8 @@ from camfence._messages import (
 )
 from camfence._tolerances import SAME_POINT
 from camfence.io.cameras import account, electrical, plausible
-from camfence.io.tables.columns import Columns, parse_value
+from camfence.io.tables.columns import Columns
+from camfence.io.tables.values import parse_value
 from camfence.model.cameras import DEFAULTS, OPTIONAL, RULES
 from camfence.model.target import Target
 

@@ -7,7 +7,8 @@ import numpy as np
 from camfence._arrays import Floats
 from camfence._messages import option
 from camfence.io.cameras import account
-from camfence.io.tables.columns import Columns, parse_value
+from camfence.io.tables.columns import Columns
+from camfence.io.tables.values import parse_value
 
 FREE = 180.0
 _CURE = "give the most degrees to either side, from 0 (fixed) to 180 (free)"

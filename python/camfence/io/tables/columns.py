@@ -16,27 +16,16 @@ from camfence.io.tables import cells, companions, fields, headers
 from camfence.io.tables.delimited import from_text
 from camfence.io.tables.table import Table
 from camfence.io.tables.units import FOREIGN, PERCENT, TIMES
+from camfence.io.tables.values import LARGE, parse_cell
 from camfence.model.season import SECONDS
 
 _SHOWN = 30
 _ALIKE = 8
 _VALUE = re.compile(r'".*"|[-+.\d]+')
-_LARGE = (
-    "x",
-    "y",
-    "range",
-    "night_range",
-    "lifetime",
-    "pixels",
-    "position_error",
-    *headers.ELECTRICAL,
-)
 _THOUSANDTH = 0.001
 """Millimetres and milliseconds run into thousands too."""
 _PLAIN = re.compile(r"[-\d.e\n]*", re.ASCII)
 _THREE_DECIMALS = re.compile(r"\.\d{3}$", re.MULTILINE)
-_END = r"(-?\d+(?:\.\d+)?|[a-z]+) ?(?:°|deg)?"
-_ARC = re.compile(rf"{_END} ?(?:-|\u2014|\.\.+|~| to | bis ) ?{_END}")
 _DELAY = re.compile(r"\D{0,12}\d(?!\d*([-/.:])\d+\1\d)")
 _NUMERIC = ("trigger", "night_range", "night_power", "solar")
 """A column of such a name may as well say yes or no, name a sensor, or hold a date."""
@@ -210,7 +199,7 @@ class Columns:
         column = self.cells(field) if given is None else given
         if given is None and field in self.unit_at:
             column = self._with_units(field, column, unit)
-        large = field in _LARGE or fields.UNITS[field].get(unit) == _THOUSANDTH
+        large = field in LARGE or fields.UNITS[field].get(unit) == _THOUSANDTH
         values = self._plain(column, large)
         units = {unit}
         if values is not None:
@@ -337,7 +326,7 @@ class Columns:
         return None if marks or self.table.separator == ";" or self._has_commas() else "."
 
     def _has_commas(self) -> bool:
-        columns = (self.table.columns[self.found[name].at] for name in _LARGE if name in self.found)
+        columns = (self.table.columns[self.found[name].at] for name in LARGE if name in self.found)
         return any(isinstance(cell, str) and "," in cell for column in columns for cell in column)
 
     def _parse(self, field: str, column: Sequence[Any], large: bool) -> tuple[Floats, Mask, Any]:
@@ -348,7 +337,7 @@ class Columns:
         for at, cell in enumerate(column):
             if (result := known.get(token := repr(cell))) is None:
                 try:
-                    result = _cell(field, cells.clean(cell), style)
+                    result = parse_cell(field, cells.clean(cell), style)
                 except ValueError as error:
                     result = f"{field} {quoted(cell)} {error}"
                 known[token] = result
@@ -363,80 +352,6 @@ class Columns:
                 if len(result[0]) > 1:
                     self.several[at] = result[0]
         return values, empty, units
-
-
-def parse_value(field: str, given: object) -> float:
-    """One value that the caller gives for a whole column."""
-    values, unit = _cell(field, cells.clean(given), cells.Style(".", field not in _LARGE))
-    if len(values) != 1:
-        raise ValueError("is not a number; give one")
-    if unit and field == "lifetime":
-        raise ValueError(
-            f"has a unit; give a plain number, and the unit with {option('time_unit')}"
-        )
-    return float(values[0] * (fields.UNITS[field][unit] if unit else 1))
-
-
-def parse_time(given: str) -> tuple[float, str]:
-    """A lifetime as in a cell, and its unit or ""."""
-    values, unit = _cell("lifetime", cells.clean(given), cells.Style(".", False))
-    if len(values) != 1 or values[0] < 0:
-        raise ValueError("is not a time; give a number, 0 or more")
-    return values[0], unit
-
-
-def _cell(field: str, text: str, style: cells.Style) -> tuple[list[float], str]:
-    """A cell's values (none if it is empty) and their unit."""
-    if field == "turn":
-        text = "0" if text in ("fixed", "none", "no") else re.sub(r"^(?:±|\+/?-) ?", "", text)
-    if field in ("night_range", "solar", "panel_watts") and text in ("none", "no"):
-        return [0.0], ""
-    if text in cells.EMPTY:
-        return [], ""
-    if field == "heading":
-        return _headings(text, style)
-    if field in ("lifetime", "night_range", "watt_hours") and text in cells.ENDLESS:
-        return [math.inf], ""
-    if field in ("longitude", "latitude"):
-        degrees = cells.sexagesimal(text, "ns" if field == "latitude" else "ew")
-        if degrees is not None:
-            return [degrees], ""
-    if (
-        field in ("height", "range", "night_range", "position_error")
-        and (metres := cells.feet_and_inches(text)) is not None
-    ):
-        return [metres], "m"
-    if field == "pixels":
-        text = re.sub(r" ?[x\u00d7] ?\d+", "", text)
-    value, unit = cells.quantity(text, style)
-    if unit == "-":
-        raise ValueError("ends in a minus sign; put the sign first")
-    if unit and unit not in fields.UNITS[field]:
-        raise ValueError(f"has the unknown unit {quoted(unit)}; give a plain number")
-    return [value], TIMES[unit] if field == "lifetime" and unit else unit
-
-
-def _headings(text: str, style: cells.Style) -> tuple[list[float], str]:
-    if (point := cells.compass(text)) is not None:
-        return [point], "deg"
-    if arc := _ARC.fullmatch(text):
-        ends = [cells.compass(end) if end.isalpha() else float(end) for end in arc.groups()]
-        if len(known := [end for end in ends if end is not None and abs(end) <= 400]) == 2:
-            return known, "arc"
-    if re.fullmatch(r"\d+,[1-3]?\d\d", text) and style.mark == ".":
-        raise ValueError("could be one bearing or two; use a decimal point, or ; between bearings")
-    parts = re.split(r" ?; ?|, ", text)
-    try:
-        if len(parts) > 1:
-            found = [_headings(part, style) for part in parts]
-            if all(len(values) == 1 and unit in ("", "°", "deg") for values, unit in found):
-                return [values[0] for values, _ in found], "deg"
-        value, unit = cells.quantity(text, style)
-        if not unit or unit in fields.UNITS["heading"]:
-            return [value], unit
-    except ValueError:
-        pass
-    raise ValueError("is not a bearing; use degrees or N, NE, ...")
 
 
 def name_of(cell: Any) -> str:

@@ -26,7 +26,6 @@ class Weather:
     """Hourly sunshine at one place, in watts a square metre. A gap is NaN."""
 
     name: str
-    kind: str
     latitude: float
     longitude: float
     zone: float | None
@@ -61,7 +60,7 @@ def read_file(path: FilePath) -> Weather:
             "was downloaded"
         )
     try:
-        found = Weather(name, kind, *read(readers, text))
+        found = Weather(name, *read(readers, text))
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
         raise ValueError(
             f"{name} is not a whole {kind} file ({quoted(error)}); download it again, and do not "

@@ -27,8 +27,10 @@ def darkness(first: float, count: int, latitude: float, longitude: float) -> tup
 def on_panel(weather: Weather, tilt: float, bearing: float) -> Floats:
     """Watts a square metre for each row, under a sky that is equally bright all over."""
     sunshine = weather.sunshine
-    if "panel" in sunshine or not tilt:
-        return sunshine.get("panel", sunshine.get("ghi", np.empty(0)))
+    if "panel" in sunshine:
+        return sunshine["panel"]
+    if not tilt:
+        return sunshine["ghi"]
     sun = _position(weather.hours - (weather.zone or 0), weather.latitude, weather.longitude)
     zenith, azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
     beam = sunshine["dni"] * (zenith < 90)

@@ -16,7 +16,7 @@ from camfence._messages import option
 from camfence._tolerances import OPTIMAL_WITHIN
 from camfence.coverage.network import Network
 from camfence.footprints.base import MAX_LINKS
-from camfence.model.cameras import RULES, Cameras
+from camfence.model.cameras import Cameras
 from camfence.model.power import Power
 from camfence.model.sites import Ring
 from camfence.planning.cure import at_worst
@@ -70,7 +70,7 @@ def place(
     found = _at_own_resolution(replace(problem, network=worst, model=new.replace(**at_worst(new))))
     added = found.added.replace(lifetime=new.lifetime[0], night_power=new.night_power[0])
     found = Placement._of(found.network, found.plan, added=added, lower_bound=found.lower_bound)
-    return found._powered_as(_joined(network.cameras, added))
+    return found._powered_as(network.cameras._joined(added))
 
 
 def _at_own_resolution(problem: Problem) -> Placement:
@@ -270,10 +270,6 @@ def _named(problem: Problem, added: Cameras) -> Cameras:
 
 def _planned(problem: Problem, added: Cameras) -> tuple[Network, Schedule]:
     problem.report("checking the placement")
-    network = problem.network._with(_joined(problem.network.cameras, added))
+    old = problem.network.cameras
+    network = problem.network._with(old._joined(added, [*old.id, *added.id]))
     return network, problem.goal.plan(network, problem.progress)
-
-
-def _joined(old: Cameras, added: Cameras) -> Cameras:
-    columns = {name: np.append(getattr(old, name), getattr(added, name)) for name in RULES}
-    return Cameras(**columns, id=[*old.id, *added.id])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from camfence._arrays import Floats, Shapes
@@ -41,9 +40,7 @@ class Problem:
 
     def network_with(self, added: Cameras) -> Network:
         """The old cameras and then the new, numbered afresh."""
-        old = self.network.cameras
-        columns = {name: np.append(getattr(old, name), getattr(added, name)) for name in RULES}
-        return self.network._with(Cameras(**columns))
+        return self.network._with(self.network.cameras._joined(added))
 
     @cached_property
     def capacity(self) -> float:
