@@ -1,9 +1,11 @@
 """Write the invented survey of docs/walkthrough.md into the current folder.
 
 It is 150 m of fence over a low hill, with a barn, a hedge, and cameras in two rows.
+The weather is a year in PVGIS's format.
 """
 
 import json
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -62,3 +64,20 @@ Path("extract.osm").write_text(f"""<?xml version="1.0" encoding="UTF-8"?>
 <way id="2"><nd ref="5"/><nd ref="6"/><tag k="barrier" v="hedge"/><tag k="height" v="2"/></way>
 </osm>
 """)
+
+# All the light is diffuse: a short, dim day in winter, and a long, bright one in summer.
+rows = []
+for hour in range(8760):
+    summer = np.sin(np.pi * hour / 8760) ** 2
+    from_noon = abs(hour % 24 - 11.4) / (8 + 7 * summer)
+    watts = (120 + 480 * summer) * max(np.cos(np.pi * min(from_noon, 1)), 0)
+    moment = datetime(2019, 1, 1) + timedelta(hours=hour)
+    rows.append(f"{moment:%Y%m%d:%H%M},{watts:.0f},0,{watts:.0f}")
+place_lines = [
+    "Latitude (decimal degrees): 47",
+    "Longitude (decimal degrees): 9",
+    "Elevation (m): 600",
+]
+months = ["month,year", *(f"{month},2019" for month in range(1, 13))]
+lines = [*place_lines, *months, "time(UTC),G(h),Gb(n),Gd(h)", *rows]
+Path("weather.csv").write_text("\n".join(lines) + "\n")

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from camfence.io.cameras.reader import read_cameras
     from camfence.io.cameras.writer import write_cameras
     from camfence.io.obstacles.reader import read_obstacles
+    from camfence.io.project.reader import Project, read_project
     from camfence.io.schedules.files import read_schedule, write_schedule
     from camfence.io.sites import read_site
     from camfence.io.terrain import read_terrain
@@ -71,6 +72,7 @@ __all__ = [
     "Obstacles",
     "Outage",
     "Placement",
+    "Project",
     "Replanner",
     "Report",
     "Resumption",
@@ -96,6 +98,7 @@ __all__ = [
     "plot_3d",
     "read_cameras",
     "read_obstacles",
+    "read_project",
     "read_schedule",
     "read_site",
     "read_terrain",
@@ -124,6 +127,7 @@ _LAZY: dict[str, str] = {
     "Finding": "verification.findings",
     "Leg": "verification.breach",
     "Placement": "planning.placing.result",
+    "Project": "io.project.reader",
     "Replanner": "scheduling.replanner",
     "Report": "verification.report",
     "Run": "simulation.results",
@@ -139,6 +143,7 @@ _LAZY: dict[str, str] = {
     "plot_3d": "plotting.relief",
     "read_cameras": "io.cameras.reader",
     "read_obstacles": "io.obstacles.reader",
+    "read_project": "io.project.reader",
     "read_schedule": "io.schedules.files",
     "read_site": "io.sites",
     "read_terrain": "io.terrain",

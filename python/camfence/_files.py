@@ -10,12 +10,15 @@ from pathlib import Path
 
 
 @contextmanager
-def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A scratch path with the same suffix, which replaces `path` if the block succeeds."""
+def atomic_path(path: str | os.PathLike[str], *, is_new: bool = False) -> Iterator[Path]:
+    """A scratch path with the same suffix, which replaces `path` if the block succeeds.
+
+    If it `is_new`, a file that is there by then is an error.
+    """
     given = Path(path)
     if given.is_dir():
         raise ValueError(f"{given} is a folder; give a file name")
-    if given.exists() and not given.is_file():
+    if given.exists() and not given.is_file() and not is_new:
         yield given  # a pipe or a device cannot be replaced
         return
     final = given.resolve()
@@ -24,6 +27,8 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     scratch = final.with_name(f".camfence-{os.urandom(6).hex()}{given.suffix}")
     try:
         yield scratch
+        if is_new:
+            given.touch(exist_ok=False)
         if final.exists():
             shutil.copymode(final, scratch)
         scratch.replace(final)

@@ -16,7 +16,7 @@ Progress = Callable[[str, int, int], None]
 EXTRAS = {
     "plot": "matplotlib pillow",
     "map": "xstatic-leaflet",
-    "geo": "osmium pyproj pyogrio rasterio",
+    "geo": "osmium pygeomag pyproj pyogrio rasterio",
     "excel": "openpyxl defusedxml",
     "weather": "pandas pvlib pyproj",
     "networkx": "networkx",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from types import UnionType
 from typing import TYPE_CHECKING, Self
@@ -38,6 +38,32 @@ def worded(wording: Wording) -> Iterator[None]:
         yield
     finally:
         _wording.reset(token)
+
+
+class Within(Wording):
+    """As the wording that was in force when it was made, for a subclass to change a part of."""
+
+    def __init__(self) -> None:
+        self._outer = _wording.get()
+
+    def option(self, keyword: str, value: object) -> str:
+        return self._outer.option(keyword, value)
+
+    def column(self, field: str, column: str) -> str:
+        return self._outer.column(field, column)
+
+    def place(self, site: Site, x: float, y: float) -> str:
+        return self._outer.place(site, x, y)
+
+
+def renamed(**names: str) -> AbstractContextManager[None]:
+    """Within the block, messages call some keywords by the names that the user knows."""
+
+    class Renamed(Within):
+        def option(self, keyword: str, value: object) -> str:
+            return super().option(names.get(keyword, keyword), value)
+
+    return worded(Renamed())
 
 
 class Assumption(str):

@@ -160,7 +160,7 @@ def test_the_demo(tmp_path, monkeypatch, capsys):
     out, err = capsys.readouterr()
     assert err == ""
     steps = dict(re.findall(r"^([A-Z][a-z]+)  +(.*)", out, re.M))
-    assert list(steps) == ["Survey", "Place", "Aim", "Plan", "Verify", "Resume"]
+    assert list(steps) == "Survey Place Aim Plan Verify Season Resume Simulate".split()  # noqa: SIM905
     assert "Obstacles: 4" in out
     assert "Errors allowed for" in out
     assert steps["Survey"].startswith("No barrier")
@@ -170,11 +170,14 @@ def test_the_demo(tmp_path, monkeypatch, capsys):
     assert max(lifetime.values()) == lifetime["optimal"] == aimed >= placed
     if shapely.geos_version >= (3, 14):  # an older GEOS scatters other cameras from the seed
         assert aimed > 1.5 * placed
-    assert re.search(r"optimal .* crosses on day", out)
-    assert re.search(r"breach-free .* always seen", out)
-    _, failed, kept, planned = map(int, re.findall(r"\d+", steps["Resume"]))
-    assert failed < kept <= aimed
-    assert planned == lifetime["breach-free"]
+    assert "optimal on day" in steps["Verify"]
+    assert re.search(r"always seen under .*breach-free", out)
+    days, night, planned, _ = map(int, re.findall(r"\d+", steps["Season"]))
+    assert night > 50
+    _, failed, kept = map(int, re.findall(r"\d+", steps["Resume"]))
+    assert failed < kept <= planned <= days
+    fixed, central = map(float, re.findall(r"([\d.]+)%", steps["Simulate"]))
+    assert fixed < central
     for name in ("camfence-demo.png", "camfence-demo.html"):
         assert (tmp_path / name).stat().st_size > 10_000
 

@@ -16,7 +16,7 @@ def _cameras(call):
 
 def test_the_roster_wakes_before_the_start(call):
     out = call(f"plan {HOURS} --standby 2% --handover 90s --out r.csv --start 2030-06-01T18:00")
-    assert "Allowed for: a standby of 2% and a handover of 0.025 hours" in out
+    assert "Allowed for: a standby of 2% and a handover of 90 seconds" in out
     assert ",2030-06-01 17:58:30," in Path("r.csv").read_text()
     call(f"plan {SITE} --handover 1 --out r.csv")
     assert ",-1,9,10" in Path("r.csv").read_text()

@@ -27,7 +27,8 @@ def test_an_awake_failure_opens_the_site_in_summary_roster_and_check(call, plann
     first = planned("--handover 30min")[0]
     when = "--start 2030-06-01T18:00 --at 2030-06-01T22:00"
     out = call(f"{RESUME} {when} --failed {first} --out r.csv --plot r.png")
-    assert f'An awake camera has failed, "{first}": the site is OPEN from 4 to 4.5 hours' in out
+    assert f'An awake camera has failed, "{first}": the site is OPEN for 30 minutes' in out
+    assert "from 2030-06-01 22:00 to 2030-06-01 22:30, while" in out
     assert "holds again from 4.5 hours (2030-06-01 22:30:00)" in out
     assert "Lifetime: 28.5 before, 23.5 hours after" in out
     assert Path("r.csv").read_text().count("2030-06-01 22:00:00") == 2
@@ -75,7 +76,7 @@ def test_the_summary_admits_to_every_open_stretch(call, planned):
     planned("--handover 0.5 --breach-free")
     call(f"{RESUME} --at 1 --failed a,b,c", 1)
     again = "resume r.json c.csv --site 40x10 --out s.json"
-    assert "the site is OPEN from 1 hours" in call(f"{again} --at 2", 1)
+    assert "the site is OPEN from 1 hour" in call(f"{again} --at 2", 1)
     assert call(f"{again} --at 2 --repaired a --json")["opened"]
     out = call("resume s.json c.csv --site 40x10 --out t.json --at 2.25")
     assert "Outage: the site is OPEN from 1 to 2.5 hours" in out

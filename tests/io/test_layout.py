@@ -8,7 +8,8 @@ import pytest
 import shapely
 
 import camfence as cf
-from camfence.cli import _parser, inputs
+from camfence.io.project import reading
+from camfence.io.project.options import Options
 from camfence.io.spots import read_spots
 
 
@@ -23,9 +24,10 @@ def test_headings_go_back_to_the_users_north(tmp_path, monkeypatch, crs, lon, la
     x, y = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(lon, lat)
     (tmp_path / "s.csv").write_text(f"lon,lat\n{lon},{lat}\n{lon + 0.001},{lat}\n")
     (tmp_path / "c.csv").write_text(f"x,y,{header}\n{x},{y},10\n{x},{y},200\n")
-    args = _parser().parse_args(f"plan c.csv --site s.csv --width 9 --crs {crs} --height 3".split())
-    site = inputs.site_from(args)
-    found = inputs.cameras_from(args, site)
+    args = Options(cameras="c.csv", site="s.csv", width=9, crs=str(crs), height="3")
+    args.settle(None)
+    site = reading.site_from(args)
+    found = reading.cameras_from(args, site)
     both = found.cameras[[0, 1]].replace(heading=found.cameras.heading[[0, 0]])
     points, headings = found.layout.poses(both)
     assert headings == pytest.approx([10, 10], abs=1e-5)
@@ -34,7 +36,7 @@ def test_headings_go_back_to_the_users_north(tmp_path, monkeypatch, crs, lon, la
     moved = both.replace(x=both.x + 30)
     found.layout.write(tmp_path / out, moved, {"old_heading": [10.0, 200.0]})
     args.cameras = out
-    again = inputs.cameras_from(args, site)
+    again = reading.cameras_from(args, site)
     for name in ("x", "y", "heading"):
         assert getattr(again.cameras, name) == pytest.approx(getattr(moved, name), abs=1e-5)
     assert [note for note in again.notes if "old_heading" in note] == [
@@ -47,11 +49,11 @@ def test_spots_of_every_kind(tmp_path):
     shapes = [shapely.Point(9, 0), shapely.LineString([(9, 0), (9.001, 0)])]
     shapes.append(shapely.box(9, 0, 9.001, 0.001))
     (path := tmp_path / "s.json").write_text(shapely.to_geojson(shapely.GeometryCollection(shapes)))
-    point, line, parcel = read_spots(path, site)
+    point, line, parcel = read_spots(path, site)[0]
     assert np.allclose(point.coords, [(500000, 0)], rtol=0, atol=1e-6)
     assert (line.length, parcel.area) == pytest.approx((111.275, 111.275 * 110.53), rel=1e-4)
     (table := tmp_path / "s.csv").write_text("pole;lat;lon\na;0,0;9,0\n")
-    assert read_spots(table, site)[0].distance(point) < 1e-6
+    assert read_spots(table, site)[0][0].distance(point) < 1e-6
     path.write_text(json.dumps({"type": "Feature", "geometry": None}))
     with pytest.raises(ValueError, match="feature 1: it has no shape"):
         read_spots(path, site)

@@ -7,6 +7,7 @@ from importlib import resources
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pygeomag
 import pytest
 import shapely
 from PIL import Image
@@ -91,7 +92,7 @@ def test_slider_click_and_roster(show):
     places = [pixel(page, 80, y) for y in (38, 30, 20, 10, 2)]
     camera = pixel(page, -5, 30)
     page.get_by_label("where an intruder may be").check()
-    assert page.inner_text("#title") == "Lifetime 30 h from 2 cameras"
+    assert page.inner_text("#title") == "Lifetime 30 hours from 2 cameras"
     assert tints(page, places) == ["red", "red", "red", "blue", "plain"]
     assert page.inner_text("#warning") == ""
 
@@ -100,14 +101,14 @@ def test_slider_click_and_roster(show):
     assert "shift 1 (4 to 24), 1 camera awake" in page.inner_text("#now")
     assert tints(page, places) == ["red", "blue", "red", "red", "red"]
     assert "Breached" in page.inner_text("#warning")
-    assert "breached at time 4 h" in page.inner_text("#summary")
+    assert "breached at time 4 hours" in page.inner_text("#summary")
 
     page.mouse.click(*camera)
     assert page.text_content("#name") == ODD == page.text_content("#notes li")
     assert page.locator("img").count() == 0
-    assert roster(page) == [["4", "24", "20 h"]]
+    assert roster(page) == [["4", "24", "20 hours"]]
     page.fill("#time", "9")
-    assert page.inner_text("#state") == "Awake; battery 15 h"
+    assert page.inner_text("#state") == "Awake; battery 15 hours"
     assert "fov\n6°" in page.inner_text("#fields")
     untick(page, "awake barrier")
     assert "blue" not in tints(page, places)
@@ -198,14 +199,14 @@ def test_each_shift_has_its_own_light_and_date(show):
     places = [pixel(page, 80, y) for y in (20, 10, 2)]
     page.get_by_label("where an intruder may be").check()
     assert "footprints by night" in page.inner_text("#legend")
-    assert "ends at 26 Oct 2025, 07:00, and the season at" in page.inner_text("#summary")
+    assert "ends at 26 Oct 2025, 07:00 CET, and the season at" in page.inner_text("#summary")
     page.fill("#time", "2.5")
-    assert page.inner_text("#now").startswith("Time 2.5 hours, 26 Oct 2025, 02:30, day: shift 0")
+    assert page.inner_text("#now").startswith("Time 2.5 hours, 26 Oct 2025, 02:30 CEST, day: shift")
     assert tints(page, places) == ["red", "blue", "plain"]
     page.fill("#time", "3")
-    assert "02:00, day" in page.inner_text("#now")
+    assert "02:00 CET, day" in page.inner_text("#now")
     page.fill("#time", "5")
-    assert "04:00, night: shift 1" in page.inner_text("#now")
+    assert "04:00 CET, night: shift 1" in page.inner_text("#now")
     assert tints(page, places) == ["red", "red", "red"]
     assert "mean 50%" in page.inner_text("#shares")
     find(page, "south")
@@ -213,6 +214,42 @@ def test_each_shift_has_its_own_light_and_date(show):
     assert "by day only" in fields
     assert "night_range\n0 m" in fields
     assert not re.search("blind|solar|night_power", fields)
+
+
+def test_the_fence_the_north_and_dates_without_a_season(show):
+    """At 60 north and 3 degrees east of its meridian, UTM's north is 2.6 degrees east of true."""
+    x, y = 667_295, 6_655_205
+    site = cf.Strip.along([(x, y), (x + 40, y)], 10, crs="EPSG:32632")
+    cameras = cf.Cameras(x=x - 5, y=y, height=1.6, heading=90, range=50, lifetime=2, id=["post"])
+    network = cf.Network(site, cameras)
+    plan = cf.schedule(network, handover=1 / 1440)
+    start = datetime(2027, 3, 27, 12, tzinfo=ZoneInfo("Europe/Oslo"))
+    page = show(cf.explore(network, plan, time_unit="days", start=start))
+    summary = page.inner_text("#summary")
+    assert "handover 1 minute" in summary
+    assert "27 Mar 2027, 12:00 CET to 29 Mar 2027, 12:59 CEST" in summary
+    assert page.inner_text("#north") == "true north"
+    turn = page.get_attribute("#north path", "transform")
+    assert float(turn.removeprefix("rotate(")[:-1]) == pytest.approx(-2.6, abs=0.01)
+
+    def picture():
+        return page.evaluate("document.querySelector('#map canvas').toDataURL()")
+
+    with_fence = picture()
+    page.get_by_label("fence line").uncheck()
+    assert picture() != with_fence
+    find(page, "post")
+    assert "27 Mar 2027, 11:59 CET" in page.inner_text("#roster")
+    bearings = dict(map(reversed, re.findall(r"([\d.]+)° from (\w+)", page.inner_text("#fields"))))
+    assert (bearings["true"], bearings["grid"]) == ("92.6", "90")
+    east = pygeomag.GeoMag().calculate(60, 12, 0, 2027.23).d
+    assert float(bearings["magnetic"]) == pytest.approx(92.6 - east, abs=0.1)
+
+    page = show(cf.explore(beams()))
+    find(page, "south")
+    assert page.inner_text("#north") == "y axis"
+    assert "90° from the y axis" in page.inner_text("#fields")
+    assert "fence" not in page.inner_text("#legend")
 
 
 def test_a_fallback_and_a_repair(show):

@@ -2,10 +2,12 @@
 
 import math
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import shapely
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
@@ -271,3 +273,34 @@ def test_mains_power_has_no_charge_and_a_lasted_season_no_end():
     ax = panels(cf.plot(mixed, plan))["charge"]
     assert drawn(ax, "mean")[0].get_ydata().min() == pytest.approx(1 - 12 * 0.75 / 40)
     assert drawn(ax, "end") == drawn(ax, "bottleneck") == []
+
+
+@pytest.mark.parametrize("end", [(0, 200), (20, 90), (200, 0)])
+def test_a_legend_is_never_cut_off(end):
+    site = cf.Strip.along([(0, 0), end], 30)
+    cameras = cf.deploy(site, 200, range=20, night_range=16, lifetime=5)
+    walls = cf.Obstacles([shapely.box(n, n, n + 1, n + 1) for n in (2, 5, 8)], [1, 9, 9], [0, 0, 1])
+    network = cf.Network(site, cameras, obstacles=walls)
+    plan = cf.resume(network, cf.schedule(network, k=2), 1, [0], fallback=True)
+    figure = cf.plot(network, plan, before=cameras[:-2])
+    figure.draw_without_rendering()
+    legend = figure.axes[0].get_legend()
+    assert "fence line" in [text.get_text() for text in legend.get_texts()]
+    for artist in (legend, *figure.texts):
+        assert all(figure.bbox.contains(*corner) for corner in artist.get_window_extent().corners())
+
+
+def test_dates_follow_the_sites_clock():
+    """The 28th of March has 23 hours."""
+    network = cf.Network(cf.Strip.rectangle(20, 9), cf.Cameras(x=9, y=4, height=2, fov=360))
+    network = network.replace(lifetime=120)
+    start = datetime(2027, 3, 26, tzinfo=ZoneInfo("Europe/Zurich"))
+    plan, times = cf.schedule(network), {"time_unit": "hours", "start": start}
+    for ax in (
+        cf.plot(network, plan, **times).axes[-1],
+        cf.simulate(network, plan, 120).plot(**times).axes[2],
+    ):
+        labels = (label.get_text() for label in ax.get_xticklabels())
+        hours = dict(zip(labels, ax.get_xticks(), strict=True))
+        assert [hours["28"], hours["29"]] == pytest.approx([48, 71])
+        assert ax.get_xlabel() == "date in Europe/Zurich, from 26 Mar 2027, 00:00 CET"

@@ -9,11 +9,14 @@ import sys
 from collections.abc import Sequence
 
 from camfence import __version__
+from camfence._messages import worded
+from camfence.cli import flags
 from camfence.cli.commands import (
     aim,
     demo,
     deploy,
     experiment,
+    init,
     place,
     plan,
     resume,
@@ -21,10 +24,12 @@ from camfence.cli.commands import (
     verify,
 )
 from camfence.cli.text import printable
-from camfence.cli.wording import flags
+from camfence.cli.wording import Flags
+from camfence.io.project.options import Options
 
 _COMMANDS = {
     "demo": (demo, "do the whole job on an invented site, and draw it"),
+    "init": (init, "write a project file, so that no command needs the inputs again"),
     "plan": (plan, "schedule cameras on a site"),
     "verify": (verify, "check a saved schedule, and seek a breach in it"),
     "resume": (resume, "carry on with a saved schedule after cameras fail"),
@@ -42,12 +47,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # an id must not fail on a narrow console
     try:
-        args = _parser().parse_args(argv)
+        args = _parser().parse_args(argv, Options())
     except SystemExit as stop:
         return int(stop.code or 0)
     try:
-        with flags():
-            status: int = args.run(args)
+        with worded(Flags()):
+            status = _run(args)
         sys.stdout.flush()
         return status
     except BrokenPipeError:
@@ -61,6 +66,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (ValueError, ModuleNotFoundError) as error:
         return _fail(str(error))
+
+
+def _run(args: Options) -> int:
+    if "needs" not in vars(args):
+        return int(args.run(args))
+    flags.settle(args)
+    with args.worded(has_flags=True):
+        return int(args.run(args))
 
 
 def _fail(message: str, status: int = 2) -> int:

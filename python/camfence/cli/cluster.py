@@ -10,6 +10,7 @@ from typing import Any
 from camfence._arrays import whole
 from camfence._host import need
 from camfence.cli.progress import Display
+from camfence.io.project.options import Options
 
 _CONNECT_SECONDS = 10
 
@@ -21,7 +22,7 @@ def add_cluster(parser: argparse.ArgumentParser) -> None:
 
 
 @contextmanager
-def cluster(args: argparse.Namespace, display: Display) -> Iterator[Any]:
+def cluster(args: Options, display: Display) -> Iterator[Any]:
     """A Dask client, or None for local processes."""
     if args.workers is not None:
         whole("--workers", args.workers, 1)

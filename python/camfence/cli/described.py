@@ -6,10 +6,12 @@ import math
 
 from camfence._arrays import Floats
 from camfence._messages import counted, quoted
+from camfence.cli.text import number
 from camfence.coverage.network import Network
 from camfence.io.geo import crs as frames
 from camfence.model.cameras import ERRORS
 from camfence.model.mounting import Mount
+from camfence.model.power import Power
 from camfence.model.sites import Ring, Site, direction
 from camfence.planning.blind import CAUSES, Blind
 
@@ -78,6 +80,14 @@ def describe(network: Network) -> list[str]:
             f"{_largest(network.cameras.trigger)} s"
         )
     return lines
+
+
+def power_line(power: Power, time_unit: str | None) -> str:
+    if power.is_free:
+        return "Sleeping and waking are taken as free; give --standby SHARE and --handover TIME"
+    standby = f"a standby of {100 * power.standby:g}%" if power.standby else "no standby"
+    handover = f"a handover of {number(power.handover, time_unit)}"
+    return f"Allowed for: {standby} and {handover if power.handover else 'no handover'}"
 
 
 def blind_line(network: Network, blind: Blind) -> str:

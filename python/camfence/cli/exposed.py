@@ -14,6 +14,7 @@ from camfence._host import Progress
 from camfence._tolerances import NO_EXPOSURE
 from camfence.cli.text import coordinates, finite, places
 from camfence.coverage.network import Network
+from camfence.io.project.options import Options
 from camfence.scheduling.plan import Schedule
 
 if TYPE_CHECKING:
@@ -43,9 +44,7 @@ class Exposed:
     is_too_large: bool = False
 
     @classmethod
-    def of(
-        cls, args: argparse.Namespace, network: Network, plan: Schedule, progress: Progress
-    ) -> Exposed:
+    def of(cls, args: Options, network: Network, plan: Schedule, progress: Progress) -> Exposed:
         if args.exposure is False or not plan.shifts:
             return cls(network, plan, None)
         if args.exposure is None and _work(network, plan) > _MOST_WORK:

@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-import argparse
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from camfence._messages import quoted
-from camfence.cli.model import duration
-from camfence.cli.text import number, share_in
+from camfence._messages import option
+from camfence.cli.text import number
+from camfence.io.project.options import Options
+from camfence.io.project.values import duration, share_in
 from camfence.io.tables.units import TIMES
-from camfence.model.season import SECONDS
+from camfence.model.clock import SECONDS
 
 _PERIODS = SECONDS | {"months": 365 * SECONDS["days"] / 12, "years": 365 * SECONDS["days"]}
 """A rate is never exact, so here a month and a year may have a length."""
-
-
-def add_incidents(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("what goes wrong").add_argument
-    add("--failures", metavar="RATE", help="of each camera, as in 10%%/year (default: none)")
-    add("--repair", metavar="TIME", help="until it is back, as in 3days (default: never)")
-    add("--loss", metavar="SHARE", help="of the agents' messages, as in 20%%")
-    add("--delay", metavar="TIME", help="of each message, and of news to the planner")
 
 
 class Incidents(NamedTuple):
@@ -34,19 +26,17 @@ class Incidents(NamedTuple):
     delay: float
 
     @classmethod
-    def read(cls, args: argparse.Namespace, unit: str | None) -> Incidents:
+    def read(cls, args: Options, unit: str | None) -> Incidents:
         loss = 0.0 if args.loss is None else share_in(args.loss)
         if not 0 <= loss <= 1:
             raise ValueError(
-                f"--loss {quoted(args.loss)} is no share from 0 to 1; write it as in 0.2 or 20%"
+                f"{option('loss', args.loss)} is no share from 0 to 1; write it as in 0.2 or 20%"
             )
         return cls(
             0.0 if args.failures is None else _rate(args.failures, unit),
-            math.inf
-            if args.repair in (None, "never")
-            else duration("--repair ", args.repair, unit),
+            math.inf if args.repair in (None, "never") else duration("repair", args.repair, unit),
             loss,
-            0.0 if args.delay is None else duration("--delay ", args.delay, unit),
+            0.0 if args.delay is None else duration("delay", args.delay, unit),
         )
 
     def lines(self, unit: str | None) -> Iterator[str]:
@@ -61,17 +51,17 @@ class Incidents(NamedTuple):
 
 
 def _rate(text: str, unit: str | None) -> float:
+    typed = option("failures", text)
     amount, slash, period = text.partition("/")
     rate, name = share_in(amount), TIMES.get(period.strip().lower())
     if not 0 <= rate < math.inf or (slash and name is None):
-        raise ValueError(f"--failures {quoted(text)} is no rate; write it as in 10%/year")
+        raise ValueError(f"{typed} is no rate; write it as in 10%/year")
     if name is None:
         if unit and rate:  # a share of a year, taken for a share of a day, would be far out
-            raise ValueError(f"--failures {text} names no period; write it as in {text}/year")
+            raise ValueError(f"{typed} names no period; write it as in {text}/year")
         return rate
     if unit is None:
         raise ValueError(
-            f"--failures {text} is in {name}, but the lifetimes have no unit; name it with "
-            "--time-unit"
+            f"{typed} is in {name}, but the lifetimes have no unit; name it with --time-unit"
         )
     return rate * _PERIODS[unit] / _PERIODS[name]

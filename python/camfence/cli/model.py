@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import math
 import os
 import shlex
@@ -12,19 +11,22 @@ from typing import NamedTuple
 import numpy as np
 
 from camfence._arrays import Floats
-from camfence._messages import Assumption, Caution
-from camfence.cli import inputs, wording
-from camfence.cli.fields import parse_fields
+from camfence._messages import Assumption, Caution, option, renamed
+from camfence.cli import inputs
+from camfence.cli.flags import same_inputs, words
 from camfence.io.cameras import electrical
 from camfence.io.cameras.settings import FIELDS, Settings, checked
 from camfence.io.cameras.turns import FREE, checked_turn
+from camfence.io.project.keys import NEW_MODEL
+from camfence.io.project.options import Options
+from camfence.io.project.reading import target_from
+from camfence.io.project.values import duration, parse_fields, time_in
 from camfence.io.tables.columns import Columns
 from camfence.io.tables.table import from_records
-from camfence.io.tables.values import parse_time
+from camfence.io.tables.values import parse_value
 from camfence.model.cameras import DEFAULTS, OPTIONAL, Cameras
-from camfence.model.season import SECONDS
+from camfence.planning.placing.arguments import checked_spacing
 
-EXAMPLE = "height=4,fov=60,range=20"
 _LENGTHS = ("height", "range", "night_range")
 _FIELDS = tuple(name for name in FIELDS if name != "heading")
 
@@ -39,42 +41,36 @@ class Model(NamedTuple):
 
 def parse_new(text: str) -> dict[str, str]:
     """The cells of `--new` by field."""
-    return parse_fields("--new", text, (*_FIELDS, "turn"), EXAMPLE)
+    return parse_fields("new", text, (*_FIELDS, "turn"), NEW_MODEL)
 
 
-def duration(what: str, text: str, time_unit: str | None) -> float:
-    """A time with or without a unit, in the run's."""
-    value, unit = _time(what, text)
-    if not unit or unit == time_unit:
-        return value
-    if time_unit is None:
-        raise ValueError(
-            f"{what}{text} is in {unit}, but the lifetimes have no unit; name it with --time-unit"
-        )
-    if not {unit, time_unit} <= SECONDS.keys():
-        raise ValueError(f"{what}{text}: {unit} do not convert exactly; give it in {time_unit}")
-    return value * SECONDS[unit] / SECONDS[time_unit]
+def refuse_overridden_heading(args: Options) -> None:
+    if "heading" in args.override:
+        why = "would undo the headings that are chosen; leave it out"
+        raise ValueError(f"{option('override heading')} {why}")
 
 
-def _time(what: str, text: str) -> tuple[float, str]:
+def parse_spacing(text: str | None) -> float:
     try:
-        return parse_time(text)
-    except ValueError as error:
-        raise ValueError(f"{what}{text} {error}") from None
+        return 0.0 if text is None else checked_spacing(parse_value("range", text))
+    except ValueError:
+        raise ValueError(
+            f"{option('spacing', text)} is no distance; give metres, 0 or more"
+        ) from None
 
 
-def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) -> Model:
+def model_from(args: Options, old: Cameras, time_unit: str | None) -> Model:
     """Read as a row of the camera file would be, so the flags fill what `--new` leaves out."""
     row: dict[str, object] = {}
-    turn, override = math.nan, inputs.overrides_from(args)
-    with wording.flags(**{name: f"--new {name}" for name in (*_FIELDS, "turn")}):
+    turn, override = math.nan, args.override
+    with renamed(**{name: f"new {name}" for name in (*_FIELDS, "turn")}):
         for name, text in parse_new(args.new).items():
             if name == "turn":
                 turn = checked_turn(text)
             elif name == "lifetime":
                 if not len(old) and time_unit is None:
-                    time_unit = _time("--new lifetime=", text)[1] or None
-                row[name] = duration("--new lifetime=", text, time_unit)
+                    time_unit = time_in("lifetime", text)[1] or None
+                row[name] = duration("lifetime", text, time_unit)
             else:
                 row[name] = checked(name, text)
     for name in row.keys() & override.keys():
@@ -86,7 +82,7 @@ def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) ->
         flags = {name: value for name, value in flags.items() if not name.endswith("_angle")}
     stated = {*row, *flags, *override}
     if "height" not in stated:
-        raise ValueError(f"--new has no height; give metres above the ground, as in {EXAMPLE}")
+        raise ValueError(f"--new has no height; give metres above the ground, as in {NEW_MODEL}")
     notes: list[str] = []
     for name in OPTIONAL:
         is_open = name != "solar" and stated.isdisjoint({name, electrical.SOURCE_OF.get(name)})
@@ -106,7 +102,7 @@ def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) ->
     row |= {name: f"{row[name]:.17e} m" for name in _LENGTHS if row.get(name, math.inf) != math.inf}
     table = from_records("--new", [{**row, "heading": 0}], "row")
     columns = Columns(table, {name: name for name in row}, ".", flags)
-    settings = Settings(flags, density, inputs.target_from(args), override)
+    settings = Settings(flags, density, target_from(args), override)
     columns.time_unit = time_unit
     values = settings.read(columns)
     if time_unit is None and columns.time_unit and len(old):
@@ -127,7 +123,7 @@ def model_from(args: argparse.Namespace, old: Cameras, time_unit: str | None) ->
     return Model(fields, pixels, turn, time_unit, notes)
 
 
-def place_command(args: argparse.Namespace, given: inputs.Inputs, goal: float = 0) -> str:
+def place_command(args: Options, given: inputs.Inputs, goal: float = 0) -> str:
     """The `place` that follows this run, with a typical camera of its file."""
     cameras, pixels = given.network.cameras, given.layout.pixels
     useful = cameras.lifetime > 0
@@ -153,7 +149,7 @@ def place_command(args: argparse.Namespace, given: inputs.Inputs, goal: float = 
     return _command(args, "place", ["--new", model, *["--goal", f"{goal:.12g}"] * bool(goal)])
 
 
-def aim_command(args: argparse.Namespace, given: inputs.Inputs) -> str | None:
+def aim_command(args: Options, given: inputs.Inputs) -> str | None:
     """The `aim` that follows this run of `plan`, if some live camera can turn."""
     cameras, layout = given.network.cameras, given.layout
     can_turn = (cameras.fov < 360) & (cameras.lifetime > 0) & (layout.turns_or(FREE) > 0)
@@ -162,13 +158,10 @@ def aim_command(args: argparse.Namespace, given: inputs.Inputs) -> str | None:
     return _command(args, "aim", ["--goal", "0"])
 
 
-def _command(args: argparse.Namespace, verb: str, own: list[str]) -> str:
+def _command(args: Options, verb: str, own: list[str]) -> str:
     """With this run's flags, and an output that replaces no file."""
     stem, count = f"{Path(args.cameras).stem.lstrip('-')}-{verb.removesuffix('e')}ed", 1
     while os.path.lexists(out := f"{stem}{f'-{count}' * (count > 1)}.csv"):
         count += 1
-    words = ["camfence", verb, *inputs.arguments(args), *["-k", str(args.k)] * (args.k > 1)]
-    for name in ("standby", "handover"):
-        if (given := getattr(args, name, None)) is not None:
-            words += [inputs.flag(name), given]
-    return shlex.join([*words, *own, "--out", out])
+    shared = *same_inputs(args, args.cameras), *words(args, ("k", "standby", "handover"))
+    return shlex.join(["camfence", verb, *shared, *own, "--out", out])

@@ -1,20 +1,28 @@
-"""Pictures and maps, and the checks on output paths that are made before any long work."""
+"""Schedules, pictures and maps, and the checks on their paths that precede any long work."""
 
 from __future__ import annotations
 
 import argparse
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from camfence._files import atomic_path
 from camfence._host import need
+from camfence.cli import flags
+from camfence.cli.described import no_error
 from camfence.cli.inputs import Inputs
 from camfence.cli.progress import Display
 from camfence.coverage.network import Network
+from camfence.io.project.options import Options
+from camfence.io.project.reading import site_from
+from camfence.io.schedules.files import FOR_A_CREW, check_schedule_path, write_schedule
+from camfence.io.sites import SiteFile
+from camfence.model.clock import Clock
 from camfence.scheduling.plan import Schedule
 
+SCHEDULES = ".json, a roster as .csv, layers as .geojson; for a crew: .xlsx, .kml or .gpx"
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
@@ -86,26 +94,63 @@ def _is_map(path: str) -> bool:
     return Path(path).suffix.lower() == ".html"
 
 
-def page(args: argparse.Namespace, given: Inputs, *notes: str) -> dict[str, Any]:
-    """What a map tells that a picture does not."""
-    return {"tiles": args.tiles, "time_unit": given.time_unit, "notes": [*notes, *given.warnings()]}
+def read_site(args: Options, display: Display) -> SiteFile:
+    """And refuse the outputs that it rules out, before any long work."""
+    display("reading the site")
+    place = site_from(args)
+    for path in getattr(args, "schedules", ()):
+        check_schedule_path(path, place.site)
+    if getattr(args, "tiles", None) is not None:
+        from camfence.maps.tiles import check_site
+
+        check_site(place.site)
+    return place
+
+
+def check(args: Options, *, saves_cameras: bool = False) -> None:
+    """For a command with `add_report`. It moves all that holds a schedule to `args.schedules`."""
+    out = getattr(args, "out", [])
+    args.schedules = [p for p in out if not saves_cameras or Path(p).suffix.lower() in FOR_A_CREW]
+    args.out = next((path for path in reversed(out) if path not in args.schedules), None)
+    own = (getattr(args, name, None) for name in ("plan", "remaining"))
+    check_paths(paths(args), [*flags.sources(args), *own])
+    check_pictures(args.plot, args.plot_3d, args.tiles)
+
+
+def paths(args: Options) -> list[str | None]:
+    return [args.out, *args.schedules, *args.plot, args.plot_3d]
+
+
+def write(
+    given: Inputs, network: Network, plan: Schedule, clock: Clock, *notes: str, **changes: Any
+) -> None:
+    """Each file that holds the schedule. A crew is told the cautions too."""
+    said = [*notes, *given.warnings(), *no_error(network)]
+    for path in given.options.schedules:
+        write_schedule(
+            path, network, plan, start=clock.start, time_unit=clock.unit, notes=said, **changes
+        )
 
 
 def draw(
+    args: Options,
     network: Network,
     plan: Schedule,
-    plots: Sequence[str],
-    relief: str | None,
+    clock: Clock,
     display: Display,
-    page: Mapping[str, Any] | None = None,
+    notes: Sequence[str] = (),
     **story: Any,
 ) -> None:
     """`story` is for `plot` and `explore`, as a route is. With no shifts, a GIF is still."""
+    plots, relief = args.plot, args.plot_3d
+    times: dict[str, Any] = {"time_unit": clock.unit, "start": clock.start}
     if maps := list(filter(_is_map, plots)):
         from camfence.maps.page import explore
 
         display("drawing the map")
-        drawn = explore(network, plan, progress=display, **story, **(page or {}))
+        drawn = explore(
+            network, plan, tiles=args.tiles, notes=notes, progress=display, **times, **story
+        )
         for path in maps:
             drawn.save(path)
     plots = [path for path in plots if not _is_map(path)]
@@ -117,9 +162,9 @@ def draw(
 
     for path in plots:
         if Path(path).suffix.lower() == ".gif" and plan._shifts.durations[plan._standing > 0].any():
-            animate(network, plan, path, progress=display)
+            animate(network, plan, path, progress=display, **times)
         else:
-            save(plot(network, plan, progress=display, **story), path)
+            save(plot(network, plan, progress=display, **times, **story), path)
     if relief is not None:
         save(plot_3d(network, plan, progress=display), relief)
 

@@ -15,9 +15,9 @@ from camfence._messages import counted, listed, quoted
 from camfence._tolerances import TIME_ROUNDING
 from camfence.cli.planned import outage_words
 from camfence.cli.progress import Display
-from camfence.cli.text import number, places
+from camfence.cli.text import beside, number, places
 from camfence.coverage.network import Network
-from camfence.io.schedules.roster import Clock
+from camfence.model.clock import Clock
 from camfence.scheduling.plan import Schedule
 
 if TYPE_CHECKING:
@@ -29,8 +29,7 @@ class Story:
     network: Network
     old: Schedule
     plan: Schedule
-    unit: str | None
-    clock: Clock | None
+    clock: Clock
 
     @property
     def at(self) -> float:
@@ -75,8 +74,8 @@ class Story:
         return max([self.at, *before])
 
     def when(self, time: float) -> str:
-        on_clock = f" ({self.clock.text(time, math.ceil)})" if self.clock else ""
-        return number(time, self.unit) + on_clock
+        date = self.clock.date(time, math.ceil)
+        return number(time, self.clock.unit) + (f" ({date.isoformat(' ')})" if date else "")
 
     def barriers(self) -> Iterator[str]:
         """From when there are how many, if a fallback lies ahead."""
@@ -110,7 +109,7 @@ class Story:
             lasts = (
                 "for good"
                 if repair.limit == math.inf
-                else f"for up to {number(repair.limit, self.unit)} from now"
+                else f"for up to {number(repair.limit, self.clock.unit)} from now"
             )
             gain = f"{counted(repair.barriers, 'barrier')} {lasts}"
             if self.plan.season:
@@ -120,11 +119,12 @@ class Story:
 
     def lifetimes(self) -> str:
         plan = self.plan
-        bound = (
-            "the most that is left" if plan.is_optimal else f"at most {number(plan.upper_bound)}"
+        unit = self.clock.unit
+        before, most = (
+            beside(t, plan.lifetime, unit) for t in (self.old.lifetime, plan.upper_bound)
         )
-        before, after = number(self.old.lifetime), number(plan.lifetime, self.unit)
-        return f"Lifetime: {before} before, {after} after ({bound})"
+        bound = "the most that is left" if plan.is_optimal else f"at most {most}"
+        return f"Lifetime: {before} before, {number(plan.lifetime, unit)} after ({bound})"
 
     def guarantee(self) -> Iterator[str]:
         plan = self.plan
@@ -135,9 +135,9 @@ class Story:
             yield f"The site stays closed: the guarantee holds {until}"
         for outage in self._outages:
             if plan._fallbacks and outage.start < self.at * (1 - TIME_ROUNDING):
-                yield f"Outage: {outage_words(outage, plan.k, self.unit)}"
+                yield f"Outage: {outage_words(outage, plan.k, self.clock)}"
             elif outage.end > outage.start:
-                words = outage_words(outage, plan.k, self.unit)
+                words = outage_words(outage, plan.k, self.clock)
                 yield f"{self._cause()}: {words}, while replacements boot"
             elif outage.barriers:
                 standing = f"{outage.barriers} of its {plan.k} barriers"

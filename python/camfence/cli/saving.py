@@ -2,29 +2,36 @@
 
 from __future__ import annotations
 
-import argparse
 import math
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from camfence._files import atomic_path
 from camfence._messages import column_option, deliver
 from camfence._tolerances import SAVED_WITHIN
-from camfence.cli import inputs
+from camfence.cli import outputs
+from camfence.cli.inputs import Inputs
 from camfence.cli.muting import muted
 from camfence.cli.progress import Display
 from camfence.cli.text import number
 from camfence.coverage.network import Network
 from camfence.io.cameras.layout import Layout
+from camfence.io.project.conditions import Conditions
+from camfence.io.project.file import as_toml
+from camfence.io.project.options import Options
+from camfence.io.project.reading import Reading, cameras_from
+from camfence.io.project.template import from_project
+from camfence.io.sites import SiteFile
 from camfence.model.cameras import RULES, Cameras
-from camfence.model.sites import Site
 from camfence.planning.goal import Goal
 from camfence.scheduling.plan import Schedule
+from camfence.scheduling.solve import schedule
 
 
 class NotSavedError(ValueError):
@@ -33,20 +40,24 @@ class NotSavedError(ValueError):
 
 @dataclass(frozen=True)
 class CameraOutput:
-    """The file `args.out`. Its cameras start with those of `layout`, in their order."""
+    """The file `args.out`, if any. Its cameras start with those of `layout`, in their order."""
 
-    args: argparse.Namespace
-    site: Site
+    args: Options
+    place: SiteFile
     layout: Layout
     pixels: float = math.nan
     turn: float = math.nan
     """Those two are of the cameras that come after."""
 
+    @property
+    def _name(self) -> str:
+        return self.args.out or "cameras.csv"
+
     def rehearse(self, cameras: Cameras) -> None:
         """Refuses, before the long work, flags under which such cameras would not come back."""
-        self.layout.check_path(self.args.out, self.site)
+        self.layout.check_path(self._name, self.place.site)
         with self._draft(cameras, {}, exact=True) as args:
-            found = inputs.cameras_from(args, self.site)
+            found = cameras_from(args, self.place)
             deliver(found.notes, None, strict=args.strict)
             if len(found.cameras) != len(cameras):
                 raise ValueError(f"some cameras would be left out: {'; '.join(found.notes)}")
@@ -80,18 +91,19 @@ class CameraOutput:
         for exact in (False, True):
             display("saving")
             with self._draft(cameras, extra, exact=exact) as args:
-                network = inputs.Inputs.read(args, self.site, display).network
+                network = Reading.read(args, self.place, display).network
                 display("checking the saved file")
                 with muted():
                     plan = goal.plan(network, display)
                 is_kept = not lifetime or Goal(lifetime, goal.k).is_met_by(plan.lifetime)
                 will_do = goal.is_met_by(plan.lifetime) or not goal.is_met_by(lifetime)
                 if is_kept or (exact and will_do):
-                    with atomic_path(self.args.out) as scratch:
-                        scratch.write_bytes(Path(args.cameras).read_bytes())
+                    if self.args.out is not None:
+                        with atomic_path(self.args.out) as scratch:
+                            scratch.write_bytes(Path(args.cameras).read_bytes())
                     return network, plan
         raise NotSavedError(
-            f"read back from {self.args.out}, the cameras would give a lifetime of "
+            f"read back from {self._name}, the cameras would give a lifetime of "
             f"{number(plan.lifetime)} and not {number(lifetime)}, so they are not saved; "
             "allow for a small --position-error"
         )
@@ -99,14 +111,48 @@ class CameraOutput:
     @contextmanager
     def _draft(
         self, cameras: Cameras, extra: Mapping[str, Sequence[object]], *, exact: bool
-    ) -> Iterator[argparse.Namespace]:
+    ) -> Iterator[Options]:
         """The arguments with which `plan` would read a draft of the file."""
-        out = self.args.out
+        out = self._name
         with tempfile.TemporaryDirectory(prefix="camfence-") as folder:
             path = Path(folder, Path(out).name)
             self.layout.write(path, cameras, extra, pixels=self.pixels, turn=self.turn, exact=exact)
             try:
-                yield argparse.Namespace(**{**vars(self.args), "cameras": str(path)})
+                yield self.args.replace(cameras=str(path))
             except ValueError as error:
                 why = str(error).replace(str(path), out)
                 raise ValueError(f"plan could not read {out} with these flags: {why}") from None
+
+
+def add_out(group: Any, cameras: str) -> None:
+    group.add_argument(
+        "--out",
+        action="append",
+        required=True,
+        metavar="FILE",
+        help=f"{cameras}: .csv, .tsv or .geojson; for a crew: .xlsx, .kml or .gpx",
+    )
+
+
+def write_packs(
+    given: Inputs, network: Network, conditions: Conditions, display: Display, *notes: str
+) -> None:
+    """For the crew that makes the changes. It has the roster that `plan` would give afterwards."""
+    if (args := given.options).schedules:
+        power, season, clock = conditions
+        display("scheduling for the crew")
+        with muted():
+            chosen = args.method, args.k, args.breach_free
+            plan = schedule(network, *chosen, **power._asdict(), season=season, progress=display)
+        before = network.cameras[: len(given.layout.cameras)]
+        before = before.replace(heading=given.layout.cameras.heading)
+        outputs.write(given, network, plan, clock, *notes, before=before)
+
+
+def what_next(args: Options) -> Iterator[str]:
+    """The project still names the cameras as they were."""
+    if args.out is None:
+        yield "No camera file is saved; to plan on these cameras, add --out FILE.csv"
+    elif args.project is not None:
+        key = f"cameras = {as_toml(from_project(args.project.path, args.out))}"
+        yield f"To go on with these, give {args.out} as CAMERAS, or in {args.project.path}: {key}"

@@ -10,6 +10,7 @@ from typing import Any
 
 from camfence._arrays import Floats
 from camfence.io.geo import crs as frames
+from camfence.model.clock import Clock, spoken
 from camfence.model.sites import Site
 
 _MOST_LISTED = 50
@@ -52,19 +53,37 @@ def table(rows: Iterable[Mapping[str, Any]], out: str) -> Iterator[str]:
 
 
 def number(value: float, unit: str | None = None) -> str:
-    if value == math.inf:
-        return "endless"
-    digits = f"{value:.15g}" if value % 1 == 0 or value >= 1e6 else f"{value:.6g}"
-    return f"{digits} {unit}" if unit else digits
+    return spoken(value, unit, lambda v: f"{v:.15g}" if v % 1 == 0 or v >= 1e6 else f"{v:.6g}")
 
 
-def share_in(text: str) -> float:
-    """A number or a percentage; nan if the text is neither."""
-    digits = text.strip()
-    try:
-        return float(digits.removesuffix("%")) / (100 if digits.endswith("%") else 1)
-    except ValueError:
-        return math.nan
+def beside(value: float, other: float, unit: str | None) -> str:
+    """A length of time, without its unit if that of the `other` serves for both."""
+    digits, _, own = number(value, unit).partition(" ")
+    is_shared = own.rstrip("s") == number(other, unit).partition(" ")[2].rstrip("s")
+    return digits if is_shared or not value else number(value, unit)
+
+
+def date_of(clock: Clock, time: float) -> str | None:
+    date = clock.date(time)
+    return date.isoformat(" ", "minutes") if date else None
+
+
+def moment(clock: Clock, time: float) -> str:
+    """A date, or else the time from the start."""
+    return date_of(clock, time) or number(time, clock.unit)
+
+
+def when(clock: Clock, time: float) -> str:
+    return date_of(clock, time) or f"time {number(time, clock.unit)}"
+
+
+def between(clock: Clock, start: float, end: float) -> str:
+    first, last = date_of(clock, start), date_of(clock, end)
+    if end == math.inf:
+        return f"from {moment(clock, start)} on"
+    if first and last:
+        return f"for {number(end - start, clock.unit)} from {first} to {last}"
+    return f"from {beside(start, end, clock.unit)} to {number(end, clock.unit)}"
 
 
 def coordinates(site: Site, points: Floats) -> list[list[float]]:

@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
-
 import numpy as np
 
-from camfence._messages import Wording, worded
+from camfence._messages import Wording
 from camfence.cli.text import places
 from camfence.model.sites import Site
 
 
-@dataclass(frozen=True)
-class _Flags(Wording):
-    renamed: Mapping[str, str]
-
+class Flags(Wording):
     def option(self, keyword: str, value: object) -> str:
-        flag = self.renamed.get(keyword, "--" + keyword.replace("_", "-"))
-        return f"{flag} {'' if value is True else value}".strip()
+        name, *rest = keyword.split()  # as in "new height"
+        return " ".join([flag(name), *rest, "" if value is True else str(value)]).strip()
 
     def column(self, field: str, column: str) -> str:
         return f'--column "{field}={column}"' if " " in column else f"--column {field}={column}"
@@ -29,6 +22,5 @@ class _Flags(Wording):
         return places(site, np.array([[x, y]]))[0]
 
 
-def flags(**renamed: str) -> AbstractContextManager[None]:
-    """Within the block, a keyword is spelled as a flag of its own name, or as `renamed` has it."""
-    return worded(_Flags(renamed))
+def flag(key: str) -> str:
+    return f"--{key.replace('_', '-')}"

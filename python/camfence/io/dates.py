@@ -1,12 +1,18 @@
-"""Dates and times, as people write them."""
+"""Dates, times and time zones, as people write them."""
 
 from __future__ import annotations
 
 import calendar
+import difflib
+import functools
 import re
-from datetime import UTC, date, datetime, timedelta, timezone
+import zoneinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
 from camfence._messages import option
+from camfence.io.tables.units import TIMES
+from camfence.model.clock import Clock
+from camfence.model.season import Season
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _MONTH = (
@@ -54,8 +60,8 @@ def readings(text: str) -> list[datetime]:
     return []
 
 
-def moment(name: str, given: datetime | date | str) -> datetime:
-    """The one moment that an option gives."""
+def moment(name: str, given: datetime | date | str, zone: tzinfo | None = None) -> datetime:
+    """The one moment that an option gives, on the clock of `zone` if there is one."""
     found = [given] if isinstance(given, datetime) else readings(str(given))
     if len(found) > 1:
         cures = " or ".join(each.date().isoformat() for each in found)
@@ -65,7 +71,69 @@ def moment(name: str, given: datetime | date | str) -> datetime:
             f"{option(name, given)} is not a date and time; write it as in 2030-06-01T18:00, with "
             "any zone as an offset such as +02:00"
         )
-    return found[0]
+    if zone is None:
+        return found[0]
+    try:
+        if found[0].tzinfo:
+            return found[0].astimezone(zone)
+    except OverflowError:
+        raise ValueError(f"{option(name, given)} is out of bounds; check its year") from None
+    first, second = (found[0].replace(tzinfo=zone, fold=fold) for fold in (0, 1))
+    if first.utcoffset() != second.utcoffset():
+        what = "comes twice" if first.timestamp() < second.timestamp() else "is skipped"
+        raise ValueError(
+            f"{option(name, given)} {what} when the clocks change in {zone}; write it as "
+            f"{first.isoformat(timespec='minutes')} or {second.isoformat(timespec='minutes')}"
+        )
+    return first
+
+
+def time_zone(name: str) -> zoneinfo.ZoneInfo:
+    """By its name in the IANA database, in any letter case."""
+    known = _zone_names()
+    typed = name.strip().lower().replace(" ", "_")
+    if typed in known:
+        return zoneinfo.ZoneInfo(known[typed])
+    if not known:
+        raise ValueError("this system has no list of time zones; run: pip install tzdata")
+    close = [each for each in known if each.endswith(f"/{typed}")]
+    close = close or difflib.get_close_matches(typed, known, 1, 0.8)
+    cure = f"did you mean {known[close[0]]}?" if close else "name it as in Europe/Zurich"
+    raise ValueError(f"{option('time_zone', name)} is no time zone; {cure}")
+
+
+@functools.cache
+def _zone_names() -> dict[str, str]:
+    """Without "localtime", which would mean another zone on the next computer."""
+    return {name.lower(): name for name in sorted(zoneinfo.available_timezones() - {"localtime"})}
+
+
+def zone_name(moment: datetime | None) -> str | None:
+    """None for a moment with a bare offset, or with none."""
+    return getattr(moment and moment.tzinfo, "key", None)
+
+
+def clock_of(season: Season | None, unit: str | None, start: datetime | str | None) -> Clock:
+    """A plan's clock. Any unit or start but its season's would put day shifts in the night."""
+    unit = None if unit is None else TIMES.get(str(unit).lower(), str(unit))
+    if season is not None:
+        if unit and season.time_unit not in (None, unit):
+            raise ValueError(
+                f"{option('time_unit', unit)} is not the season's, {season.time_unit}; leave it out"
+            )
+        unit = unit or season.time_unit
+    first = None if start is None else moment("start", start)
+    if season is None or season.start is None:
+        return Clock(unit, first)
+    own = Clock(unit, season.start)
+    if first is not None:
+        first = first.replace(tzinfo=first.tzinfo or season.start.tzinfo)
+        if bool(first.tzinfo) != bool(season.start.tzinfo) or own.time(first):
+            raise ValueError(
+                f"{option('start', str(start))} is not when the season starts, "
+                f"{season.start.isoformat()}; leave it out, or plan a season from then"
+            )
+    return Clock(unit, first) if zone_name(first) else own
 
 
 def _days(parts: dict[str, str]) -> list[date]:

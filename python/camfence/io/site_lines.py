@@ -27,6 +27,7 @@ class Outline(NamedTuple):
     lines: list[Floats]
     """A centre line, or the entry and the exit. A closed line repeats its first point."""
     crs: str | None
+    contents: unread.Contents
 
 
 class _Shape(NamedTuple):
@@ -58,6 +59,7 @@ def from_table(columns: Columns, wanted: str | None, crs: str | None) -> Outline
     words = [""] * len(points)
     if "side" in columns.found:
         words = [str(cell).strip().lower() for cell in columns.cells("side")]
+        columns.consulted.add(columns.found["side"].at)
         sides = np.array([_SIDES.get(word, -1) for word in words])
         columns.fault(sides < 0, "its side is neither entry nor exit; give one of them")
     if columns.faults:
@@ -67,7 +69,8 @@ def from_table(columns: Columns, wanted: str | None, crs: str | None) -> Outline
     shapes = [_Shape(about, line, []) for about, line in lines_of(columns, points, words)]
     notes = columns.table.notes
     shapes = _named(name, shapes, wanted, notes)
-    return Outline(_lines(name, _uncut(shapes, source), notes, with_hole=False), source)
+    lines = _lines(name, _uncut(shapes, source), notes, with_hole=False)
+    return Outline(lines, source, columns.contents())
 
 
 def from_layer(layer: Layer, wanted: str | None, crs: str | None, *, with_hole: bool) -> Outline:
@@ -107,7 +110,13 @@ def from_layer(layer: Layer, wanted: str | None, crs: str | None, *, with_hole: 
             f"{layer.source}: ({wrong[0]:g}, {wrong[1]:g}) is not a longitude and a latitude; "
             f"mend it, swap the two, or give {option('crs', frames.LOCAL)} for plain metres"
         )
-    return Outline(_lines(layer.source, _uncut(shapes, source), layer.notes, with_hole), source)
+
+    def is_read(name: str, cell: object) -> bool:
+        alone = _Shape({name: cell}, np.empty(0), [])
+        return alone.side is not None or wanted in alone.texts("name", "id")
+
+    lines = _lines(layer.source, _uncut(shapes, source), layer.notes, with_hole)
+    return Outline(lines, source, unread.contents_of((s.properties for s in shapes), is_read))
 
 
 def _unpaused(where: str, geometry: Any, notes: list[str]) -> Any:

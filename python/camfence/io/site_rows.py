@@ -84,6 +84,7 @@ def lines_of(
                     f"{quoted(name)} runs otherwise; call it order if it gives their order"
                 )
             )
+    columns.consulted.update(map(table.header.index, (*used, *orders)))
     roles = [f"a line for each {quoted(name)}" for name in used]
     roles += [f"points in the order of {quoted(name)}" for name in orders[:1]]
     if rest := [name for name in spare if name not in (*used, *orders) and any(spare[name])]:

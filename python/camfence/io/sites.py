@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from camfence.io.source import FilePath
 from camfence.io.tables import fields
 from camfence.io.tables.columns import Columns
 from camfence.io.tables.dataframe import frame_layer, read_frame
+from camfence.io.unread import Contents
 from camfence.model.credit import credited
 from camfence.model.sites import Ring, Site, Strip
 
@@ -28,6 +29,14 @@ _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e\+?\d+)?)\s*m?\s*"
 _SIZE = re.compile(rf"{_NUMBER}[x\u00d7*]{_NUMBER}", re.IGNORECASE)
 _NEARLY_CLOSED = 0.15
 """Of its length. A fence round three sides of a square has a gap of a third."""
+
+
+class SiteFile(NamedTuple):
+    site: Site
+    crs: str | None
+    """That of the file."""
+    notes: list[str]
+    contents: Contents
 
 
 def read_site(
@@ -54,9 +63,14 @@ def read_site(
     `report` is called with a line for each thing that was assumed or passed over, and `strict`
     makes an assumption an error.
     """
-    site, _, notes = load_site(source, width, crs, terrain, columns, layer, encoding, decimal)
-    deliver(notes, report, strict=strict)
-    return site
+    found = load_site(source, width, crs, terrain, columns, layer, encoding, decimal)
+    deliver(found.notes, report, strict=strict)
+    return found.site
+
+
+def is_size(source: object) -> bool:
+    """Whether it is written as a length by a width."""
+    return isinstance(source, str) and _SIZE.fullmatch(source) is not None
 
 
 def load_site(
@@ -68,14 +82,13 @@ def load_site(
     layer: str | None,
     encoding: str | None,
     decimal: str | None,
-) -> tuple[Site, str | None, list[str]]:
-    """The site, the CRS of its file, and the notes."""
+) -> SiteFile:
     if isinstance(source, str) and (size := _SIZE.fullmatch(source)) and not os.path.exists(source):
         if width is not None and width != float(size[2]):
             raise ValueError(f"the site {source} has its width; leave out {option('width')}")
         if layer is not None:
             raise ValueError(f"the site {source} has no layers; leave out {option('layer')}")
-        return Strip.rectangle(float(size[1]), float(size[2])), None, []
+        return SiteFile(Strip.rectangle(float(size[1]), float(size[2])), None, [], {})
     width = None if width is None else positive("width", width)
     mapping, given = fields.check_mapping(columns), frames.given_crs(crs)
     if isinstance(source, str | os.PathLike):
@@ -111,7 +124,7 @@ def load_site(
     notes += frames.doubts(name, points, outline.crs, frame)
     if isinstance(site, Strip):
         notes += _almost_closed(name, lines)
-    return credited(site, credit_of(found)), outline.crs, notes
+    return SiteFile(credited(site, credit_of(found)), outline.crs, notes, outline.contents)
 
 
 def _almost_closed(name: str, lines: list[Floats]) -> list[str]:

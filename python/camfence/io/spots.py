@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 
 import numpy as np
 import shapely
 
 from camfence._arrays import Shapes
-from camfence._messages import counted, deliver
+from camfence._messages import counted
 from camfence.io.formats import has_layer, no_layer, read_any
 from camfence.io.geo import crs as frames
 from camfence.io.geo.features import Layer, table_notes
@@ -20,7 +19,7 @@ from camfence.io.obstacles.sources import Source
 from camfence.io.source import FilePath, read_bytes
 from camfence.io.tables.columns import Columns
 from camfence.io.tables.positions import read_positions
-from camfence.io.unread import notes_on, said_in
+from camfence.io.unread import Contents, contents_of, notes_on, said_in
 from camfence.model.cameras import MAX_METRES
 from camfence.model.sites import Site
 
@@ -33,9 +32,8 @@ def read_spots(
     layer: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    report: Callable[[str], object] | None = None,
-) -> Shapes:
-    """Every shape of a map file, or every row of a table as a point."""
+) -> tuple[Shapes, list[str], Contents]:
+    """Every shape of a map file, or every row of a table as a point; and the notes."""
     name, given, data = os.fspath(path), frames.given_crs(crs), read_bytes(path)
     if osm_format(data):
         raise ValueError(
@@ -48,6 +46,7 @@ def read_spots(
     if isinstance(found, Layer):
         shapes, notes = _shapes(found), found.notes
         notes += notes_on(name, said_in(each.properties for each in found.features), "spots")
+        contents = contents_of((each.properties for each in found.features), lambda *_: False)
         source = Source(name, [], found.crs, False, found.degrees_by_default)
     else:
         columns = Columns(found, {}, decimal)
@@ -56,7 +55,7 @@ def read_spots(
             raise columns.error()
         shapes, notes = np.asarray(shapely.points(points)), table_notes(found)
         notes += notes_on(name, columns.unread(), "spots")
-        source = Source(name, [], stated, False)
+        source, contents = Source(name, [], stated, False), columns.contents()
     if not len(shapes):
         raise ValueError(f"{name} holds no spots; give points, lines or polygons")
     points = shapely.get_coordinates(shapes)
@@ -68,8 +67,8 @@ def read_spots(
         raise ValueError(f"{name}: a spot lies off the site's map; check its position and the CRS")
     kinds = np.bincount(shapely.get_dimensions(shapes), minlength=3).tolist()
     counts = [counted(n, k) for n, k in zip(kinds, ("point", "line", "polygon"), strict=True) if n]
-    deliver([*notes, f"Spots: {', '.join(counts)}"], report, strict=False)
-    return np.asarray(shapely.set_coordinates(shapes, points))
+    notes.append(f"Spots: {', '.join(counts)}")
+    return np.asarray(shapely.set_coordinates(shapes, points)), notes, contents
 
 
 def _shapes(layer: Layer) -> Shapes:

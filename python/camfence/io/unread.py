@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from camfence._messages import Assumption, listed, quoted
@@ -13,6 +13,22 @@ from camfence.io.words.unread import DATUMS, DOUBTS, HARMLESS, MODERN_DATUMS, SA
 
 Said = Mapping[str, Collection[str]]
 """Some of the values under each name, in lower case."""
+
+Contents = dict[str, str]
+"""Each column or tag of a file, with its field, or READ for another use, or "" if it is ignored."""
+READ = "read"
+
+
+def contents_of(
+    records: Iterable[Mapping[str, Any]], is_read: Callable[[str, Any], bool]
+) -> Contents:
+    """Of the properties of some shapes. `is_read` gets a name and one of its values."""
+    found: Contents = {}
+    for record in records:
+        for name, cell in record.items():
+            if cell is not None and not found.get(name):
+                found[name] = READ * is_read(name, cell)
+    return found
 
 
 def said_in(records: Iterable[Mapping[str, Any]], used: Collection[str | None] = ()) -> Said:

@@ -11,6 +11,7 @@ from camfence._arrays import Floats
 from camfence._host import Progress
 from camfence.coverage.network import Network
 from camfence.scheduling.plan import Schedule
+from camfence.scheduling.problem import charge_unit
 from camfence.scheduling.resumption import failed_at
 
 _FEWEST, _MOST = 100, 2_000
@@ -45,7 +46,7 @@ class Charge(NamedTuple):
         is_bottleneck = np.isin(np.arange(len(capacity)), plan.bottleneck)
         times = _samples(plan, min(plan._end, plan.season.duration), len(capacity))
         curves = np.full((3, len(times)), np.nan)
-        for at, shares in enumerate(_shares(network, plan, times)):
+        for at, shares in enumerate(shares_left(network, plan, times)):
             known = ~np.isnan(shares)
             serving, needed = shares[known & serves], shares[known & (needed_until >= times[at])]
             spent = shares[known & is_bottleneck]
@@ -69,7 +70,7 @@ def _samples(plan: Schedule, end: float, cameras: int) -> Floats:
     return np.unique(np.concatenate([even, changes, news]))
 
 
-def _shares(network: Network, plan: Schedule, times: Floats) -> Iterator[Floats]:
+def shares_left(network: Network, plan: Schedule, times: Floats) -> Iterator[Floats]:
     """Each camera's share of its capacity at each of some rising times. NaN without a battery."""
     ledger, learnt = None, 0
     for time in times.tolist():
@@ -86,4 +87,4 @@ def _shares(network: Network, plan: Schedule, times: Floats) -> Iterator[Floats]
         else:
             ledger.follow(plan._shifts, time)
         ledger.settle_sleepers()
-        yield ledger.charges() / capacity
+        yield ledger.charges() * charge_unit(network, plan.season) / capacity

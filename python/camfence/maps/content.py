@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect
 from contextlib import suppress
-from datetime import UTC
+from datetime import UTC, date
 from itertools import pairwise
 from typing import Any
 
@@ -15,13 +15,15 @@ from camfence._arrays import Floats, Ints, Shapes
 from camfence._host import MissingExtraError, Progress
 from camfence.coverage.network import Network
 from camfence.footprints.loops import polygons_in
-from camfence.io.geo.crs import DEGREES, convert
+from camfence.io.geo.compass import Compass, on_the_globe
+from camfence.io.geo.crs import DEGREES, convert, convert_headings
 from camfence.maps import packing
 from camfence.maps.changes import Changes
 from camfence.maps.tiles import Plane
 from camfence.maps.view import View, hillshade, in_first_light
 from camfence.model.cameras import RULES, SEASONAL
-from camfence.model.season import SECONDS, Season
+from camfence.model.clock import SECONDS, Clock
+from camfence.model.season import Season
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.roster import Roster
 from camfence.verification.breach import Pursuit
@@ -38,6 +40,7 @@ FOLLOWED = 30_000
 """The intruder is followed until the shifts' cameras add up to this many."""
 _SHIFT_COST = 30
 """What a shift costs to follow beyond its cameras, in cameras."""
+_CENTURY = 36_525 * SECONDS["days"]
 
 
 class Content:
@@ -48,13 +51,14 @@ class Content:
         self._sag = self._view.sag * float(np.clip(footprints / _FINELY, 1, 8))
 
     def site(self) -> Part:
-        view = self._view
+        view, fence = self._view, self._network.site._fence
         names = "entry", "exit", "start", "end"
         sides = zip(names, (view.entry, view.exit, *view.ends), strict=False)
         return {
             "window": self._window(),
             "area": self._areas(np.array([view.site])),
             "sides": {name: self.points(shapely.get_coordinates(side)) for name, side in sides},
+            "fence": None if fence is None else self.points(fence),
             "obstacles": [
                 {
                     "name": name,
@@ -88,6 +92,30 @@ class Content:
             if network._by_day is network
             else {"blind": network.blind, "footprints": self._footprints(network)},
         }
+
+    def north(self, clock: Clock) -> Part | None:
+        """Where true north is on the page, and how each camera's bearings differ from its heading.
+
+        None if the site is on no map. Angles are degrees clockwise.
+        """
+        site, cameras = self._network.site, self._network.cameras
+        if site.crs is None:
+            return None
+        found = None
+        with suppress(MissingExtraError):
+            middle = np.reshape(site.bounds, (2, 2)).mean(axis=0, keepdims=True)
+            up = -np.radians(convert_headings(middle, np.zeros(1), site.crs, DEGREES)[0])
+            step = self.points(middle + np.array([(0, 0), (np.sin(up), np.cos(up))]))
+            east, north = step[1] - step[0]
+            degrees, bearings = on_the_globe(cameras, site.crs)
+            found = {
+                "arrow": float(np.degrees(np.arctan2(east, north))),
+                "grid": ((bearings - cameras.heading + 180) % 360 - 180).round(2),
+            }
+            start = clock.date(0)
+            compass = Compass.at(degrees, start.date() if start else date.today())
+            found |= {"declination": compass.declination.round(2)}
+        return found
 
     def changes(self, changes: Changes) -> Part:
         turned, headings = changes.turned, changes.headings[changes.turned]
@@ -232,33 +260,35 @@ def _season(season: Season, lifetime: float) -> Part:
         "night": season.night.astype(np.uint8),
         "sun": season.sun,
         "isLasted": bool(season._is_lasted(lifetime)),
-        "calendar": _calendar(season),
     }
 
 
-def _calendar(season: Season) -> Part | None:
-    """The seconds in a unit of time, and the season's start by each setting of the site's clock.
+def calendar(clock: Clock, plan: Schedule) -> Part | None:
+    """The seconds in a unit of time, and time 0 by each setting of the site's clock.
 
-    A setting is the second of the season from which it holds, and that start as a Unix time.
+    A setting is the second of the plan from which it holds, time 0 by it as a Unix time, and its
+    name. Outside `first` to `last` there are no dates.
     """
-    if season.start is None or season.time_unit is None:
+    if clock.start is None:
         return None
-    unit = SECONDS[season.time_unit]
 
-    def start_by(second: int) -> int:
-        date = season.date(second / unit)
+    def setting(second: int) -> tuple[int, str]:
+        date = clock.date(second / clock.seconds)
         assert date is not None
-        return round(date.replace(tzinfo=UTC).timestamp()) - second
+        return round(date.replace(tzinfo=UTC).timestamp()) - second, date.tzname() or ""
 
-    last, week = int(season.duration * unit), int(SECONDS["weeks"])
-    starts = [(0, start_by(0))]
-    for low, high in pairwise([*range(0, last, week), last]):
-        if start_by(high) != starts[-1][1]:
-            since = low + bisect(
-                range(low, high), False, key=lambda s: start_by(s) != starts[-1][1]
-            )
-            starts.append((since, start_by(high)))
-    return {"seconds": unit, "starts": starts}
+    times = plan._times[plan._times < np.inf]
+    end = max(2 * times[-1], 1, plan.season.duration if plan.season else 0)
+    first = -int(min(plan.handover * clock.seconds, _CENTURY)) - 1
+    last = int(min(end * clock.seconds, _CENTURY)) + 1
+    if not (clock.date(first / clock.seconds) and clock.date(last / clock.seconds)):
+        return None
+    settings = [(first, *setting(first))]
+    for low, high in pairwise([*range(first, last, int(SECONDS["weeks"])), last]):
+        if setting(high) != settings[-1][1:]:
+            since = low + bisect(range(low, high), False, key=lambda s: setting(s) != setting(low))
+            settings.append((since, *setting(high)))
+    return {"seconds": clock.seconds, "settings": settings, "last": last}
 
 
 def _rows(roster: Roster) -> Part:

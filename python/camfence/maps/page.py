@@ -8,6 +8,7 @@ import html
 import os
 import re
 from collections.abc import Sequence
+from datetime import datetime
 from importlib import resources
 from pathlib import Path
 from string import Template
@@ -19,9 +20,10 @@ from camfence._arrays import whole
 from camfence._files import atomic_path
 from camfence._host import Progress, need
 from camfence.coverage.network import Network
+from camfence.io.dates import clock_of
 from camfence.maps.changes import Changes
 from camfence.maps.charge import Charge
-from camfence.maps.content import Content, timetable
+from camfence.maps.content import Content, calendar, timetable
 from camfence.maps.packing import pack
 from camfence.maps.tiles import Plane, Tiles
 from camfence.maps.view import check, check_breach, checked_exposure, checked_gap, in_first_light
@@ -36,6 +38,7 @@ _MODULES = (
     "unpack",
     "text",
     "shapes",
+    "calendar",
     "season",
     "timetable",
     "canvas",
@@ -82,6 +85,7 @@ def explore(
     exposure: Exposure | None = None,
     tiles: str | None = None,
     time_unit: str | None = None,
+    start: datetime | str | None = None,
     notes: Sequence[str] = (),
     follow: int | None = None,
     progress: Progress | None = None,
@@ -91,8 +95,8 @@ def explore(
     `breach`, `exposure`, `route`, `before` and `gap` are as for `plot`. Of `before_plan` it tells
     the lifetime.
     `tiles` is the address of a base map, with {z}, {x} and {y}; its server learns where the site
-    is. `time_unit` names the unit of the lifetimes, if the season does not. `notes` are lines of
-    text to show.
+    is. `time_unit` names the unit of the lifetimes, and with a `start` times are dates; a season
+    gives both, if it has them. `notes` are lines of text to show.
 
     The intruder's ground is drawn for the first `follow` shifts: by default, until their cameras
     add up to about 30,000.
@@ -110,8 +114,7 @@ def explore(
     if route is None and plan is not None and not plan.shifts:
         route = unseen_route(in_first_light(network, plan), progress=progress)
     charge = plan and Charge.of(network, plan, progress)
-    if time_unit is None and plan and plan.season:
-        time_unit = plan.season.time_unit
+    clock = clock_of(plan.season if plan else None, time_unit, start)
     data = {
         "site": content.site(),
         "cameras": content.cameras(),
@@ -128,7 +131,9 @@ def explore(
         "tiles": base
         and {"url": base.url, "credit": base.credit, "needsReferer": base.needs_referer},
         "credit": network._credit,
-        "unit": None if time_unit is None else str(time_unit),
+        "unit": clock.unit,
+        "calendar": plan and calendar(clock, plan),
+        "north": content.north(clock),
         "notes": [notes] if isinstance(notes, str) else list(map(str, notes)),
     }
     return WebMap(_page(pack(data), leaflet, base))

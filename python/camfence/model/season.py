@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,13 +10,11 @@ from numpy.typing import ArrayLike
 from camfence._arrays import Floats, Mask, floats, frozen, positive, require
 from camfence._stored import Frozen
 from camfence._tolerances import TIME_ROUNDING
+from camfence.model.clock import SECONDS, Clock
 
 MAX_STEPS = 1_000_000
 MAX_SUN = 3.0
 """No panel gets three times full sun, so such a number is in another unit."""
-
-SECONDS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86400.0, "weeks": 604800.0}
-"""The units of time that a clock can follow."""
 
 
 class Season(Frozen):
@@ -65,10 +63,8 @@ class Season(Frozen):
         vars(self).update(
             step=step, night=frozen(dark > 0), sun=frozen(share), start=start, time_unit=time_unit
         )
-        try:
-            self.date(self.duration)
-        except OverflowError:
-            raise ValueError("the season runs past the year 9999; check its time_unit") from None
+        if start is not None and self.date(self.duration) is None:
+            raise ValueError("the season runs past the year 9999; check its time_unit")
 
     @property
     def duration(self) -> float:
@@ -81,13 +77,7 @@ class Season(Frozen):
             return None
         if not np.isfinite(time):
             raise ValueError(f"time is {time}; give a finite time")
-        elapsed, zone = timedelta(seconds=round(time * SECONDS[self.time_unit])), self.start.tzinfo
-        # Batteries run on elapsed time, whatever summer time does to the clock.
-        return (
-            (self.start.astimezone(UTC) + elapsed).astimezone(zone)
-            if zone
-            else self.start + elapsed
-        )
+        return Clock(self.time_unit, self.start).date(time)
 
     def _is_lasted(self, lifetime: float) -> bool:
         return lifetime >= self.duration * (1 - TIME_ROUNDING)

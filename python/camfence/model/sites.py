@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from camfence._arrays import Floats, positive
+from camfence._arrays import Floats, frozen, positive
 from camfence._stored import Frozen
 from camfence.model.credit import Credited
 from camfence.model.polylines import length, polyline, ring_sides, simple_polygon, strip_sides
@@ -25,6 +25,8 @@ class _Site(Frozen, Credited):
     """The side that an intruder makes for."""
     crs: str | None
     """The metric frame of the coordinates, as pyproj reads it, or None for plain metres."""
+    _fence: Floats | None = None  # also for a pickle that has none
+    """The line that it was made along, if any. A ring's repeats its first point."""
 
     def reversed(self) -> Self:
         """The same ground with entry and exit swapped."""
@@ -63,7 +65,10 @@ class Strip(_Site):
         cls, line: ArrayLike | shapely.LineString, width: float, *, crs: str | None = None
     ) -> Strip:
         """The ground within `width` / 2 of a line, with flat ends and the entry on its left."""
-        return cls(*strip_sides(polyline("line", line), positive("width", width)), crs=crs)
+        fence = polyline("line", line)
+        site = cls(*strip_sides(fence, positive("width", width)), crs=crs)
+        vars(site)["_fence"] = fence
+        return site
 
     @property
     def start(self) -> Floats:
@@ -115,7 +120,9 @@ class Ring(_Site):
     ) -> Ring:
         """The ground within `width` / 2 of a closed boundary."""
         loop = polyline("boundary", boundary, closed=True)
-        return cls(*ring_sides(loop, positive("width", width)), crs=crs)
+        site = cls(*ring_sides(loop, positive("width", width)), crs=crs)
+        vars(site)["_fence"] = frozen(np.vstack([loop, loop[:1]]))
+        return site
 
     @cached_property
     def polygon(self) -> shapely.Polygon:

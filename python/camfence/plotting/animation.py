@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,9 @@ from camfence._arrays import positive, whole
 from camfence._files import atomic_path
 from camfence._host import Progress
 from camfence.coverage.network import Network
+from camfence.io.dates import clock_of
 from camfence.maps.view import View, check
+from camfence.model.clock import Clock
 from camfence.plotting import layers, style, timeline
 from camfence.scheduling.plan import Schedule
 from camfence.verification.breach import Advance, Pursuit
@@ -34,16 +37,20 @@ def animate(
     frames: int = 60,
     seconds: float | None = None,
     window: ArrayLike | None = None,
+    time_unit: str | None = None,
+    start: datetime | str | None = None,
     progress: Progress | None = None,
 ) -> None:
     """Write a GIF of the awake cameras, and of the ground that an intruder may have reached.
 
     A plan with more shifts than `frames` is sampled evenly, but the intruder is followed through
     every shift, and the first breach has a frame. `seconds` is the time that each frame is shown.
+    `time_unit` and `start` are as for `plot`.
     """
     if plan is None:
         raise TypeError("plan is None; give a Schedule")
     check(network, plan)
+    clock = clock_of(plan.season, time_unit, start)
     if Path(path).suffix.lower() != ".gif":
         raise ValueError(f"{os.fspath(path)}: an animation is a GIF; end the name with .gif")
     lasting = np.concatenate(plan._watches)
@@ -56,7 +63,7 @@ def animate(
     wanted = set(lasting[np.linspace(0, len(lasting) - 1, count).round().astype(int)].tolist())
 
     with atomic_path(path) as scratch:
-        stage = _Stage(View(network, window, progress), plan)
+        stage = _Stage(View(network, window, progress), plan, clock)
         images, breached_at = [], None
         for now in Pursuit(*in_own_light(network, plan), progress).advances():
             if breached_at is None and (now.reached & now.free.at_exit).any():
@@ -88,8 +95,8 @@ def _palette(images: list[Image.Image]) -> Image.Image:
 class _Stage:
     """A figure whose still parts are drawn once. It is unknown to pyplot."""
 
-    def __init__(self, view: View, plan: Schedule) -> None:
-        self._view, self._plan = view, plan
+    def __init__(self, view: View, plan: Schedule, clock: Clock) -> None:
+        self._view, self._plan, self._clock = view, plan, clock
         height = float(np.clip(8.2 * view.size[1] / view.size[0], 1, 5.5))
         figure = Figure((9, height + 2.2), dpi=100, layout="constrained")
         self._canvas = FigureCanvasAgg(figure)
@@ -101,8 +108,10 @@ class _Stage:
         layers.awake(self._map, view, view.cameras[:0], style.colour(0), "awake")
         layers.key(self._map, "where an intruder may be", facecolor=_REACHED)
         layers.legend(self._map)
-        timeline.draw(self._bars, plan, lambda _, nth: style.colour(nth), ())
-        self._title = figure.suptitle("Shift", x=0.01, ha="left", fontsize=12, alpha=0)
+        timeline.draw(self._bars, plan, clock, lambda _, nth: style.colour(nth), ())
+        self._title = figure.suptitle(
+            "Shift", x=0.01, ha="left", fontsize=12, alpha=0, parse_math=False
+        )
         self._canvas.draw()  # type: ignore[no-untyped-call]
         self._title.set_alpha(1)
         self._still = self._canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
@@ -122,8 +131,8 @@ class _Stage:
         verdict = "no breach so far" if breached_at is None else "breached at "
         name = self._view.shift_name(self._plan, now.shift).capitalize()
         self._title.set(
-            text=f"{name}, from {style.moment(self._plan, shift.start)}: {verdict}"
-            + ("" if breached_at is None else style.moment(self._plan, breached_at)),
+            text=f"{name}, from {style.moment(self._clock, shift.start)}: {verdict}"
+            + ("" if breached_at is None else style.moment(self._clock, breached_at)),
             color=style.INK if breached_at is None else style.INTRUDER,
         )
         self._canvas.restore_region(self._still)  # type: ignore[no-untyped-call]

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from camfence.maps.charge import Charge
+from camfence.model.clock import Clock
 from camfence.plotting import layers, style, timeline
 from camfence.scheduling.plan import Schedule
 
@@ -14,7 +15,7 @@ _BOTTLENECK = "#c28e00"
 """The yellow of the bottleneck's diamonds is too pale for a line."""
 
 
-def draw(ax: Axes, plan: Schedule, charge: Charge) -> None:
+def draw(ax: Axes, plan: Schedule, clock: Clock, charge: Charge) -> None:
     style.plain_axes(ax)
     ax.set_ylabel("charge", fontsize=8, color=style.MUTED)
     ax.set(ylim=(-0.03, 1.05), yticks=[0, 0.5, 1])
@@ -27,7 +28,7 @@ def draw(ax: Axes, plan: Schedule, charge: Charge) -> None:
         if not np.isnan(shares := getattr(charge, name)).all():
             ax.plot(charge.times, shares, color=colour, lw=width, label=label, gid=name)
     if plan.season and not plan.season._is_lasted(plan.lifetime):
-        label = f"ends at {style.moment(plan, plan.lifetime)}"
+        label = f"ends at {style.moment(clock, plan.lifetime)}"
         ax.axvline(plan.lifetime, color=style.INTRUDER, lw=1.2, ls="--", label=label, gid="end")
-    timeline.time_axis(ax, plan)
+    timeline.time_axis(ax, plan, clock)
     layers.legend(ax)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import cast
 
 import numpy as np
@@ -17,6 +19,7 @@ from camfence._arrays import Floats, Ints
 from camfence._host import Progress
 from camfence._messages import counted
 from camfence.coverage.network import Network
+from camfence.io.dates import clock_of
 from camfence.maps.changes import Changes
 from camfence.maps.charge import Charge
 from camfence.maps.view import (
@@ -30,6 +33,7 @@ from camfence.maps.view import (
     in_first_light,
 )
 from camfence.model.cameras import Cameras
+from camfence.model.clock import Clock
 from camfence.model.polylines import polyline
 from camfence.planning.gaps import unseen_route
 from camfence.plotting import changes, charge, layers, obstacles, style
@@ -40,6 +44,8 @@ from camfence.verification.exposure import Exposure
 
 _WIDTH = 10.0
 """Inches."""
+_TITLE_LETTERS = 105
+"""So many fit on a line."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class _Story:
     """What a picture tells, beyond the network."""
 
     plan: Schedule | None
+    clock: Clock
     shifts: Sequence[int]
     """Those whose footprints are coloured."""
     breach: Breach | None
@@ -84,6 +91,8 @@ def plot(
     gap: ArrayLike | None = None,
     exposure: Exposure | None = None,
     window: ArrayLike | None = None,
+    time_unit: str | None = None,
+    start: datetime | str | None = None,
     ax: Axes | None = None,
     timeline: Axes | None = None,
     progress: Progress | None = None,
@@ -102,7 +111,8 @@ def plot(
     figure shows those on a map of their own instead. `gap` is a point to mark as staying open.
 
     In a season each shift has the footprints of its own light, and a new figure has a panel of the
-    batteries' charge.
+    batteries' charge. `time_unit` names the unit of the lifetimes, and with a `start` times are
+    dates. A season gives both, if it has them.
 
     The map goes on `ax` and the shifts on `timeline`. Given neither, it makes a pyplot figure.
     """
@@ -126,7 +136,8 @@ def plot(
             raise ValueError("before_plan is the schedule of other cameras; give them as before")
         if changed and len(changed.cameras):
             check(was := network._with(before), before_plan)
-    story = _Story(plan, shifts, breach, way, changed, checked_gap(gap), exposure)
+    clock = clock_of(plan.season if plan else None, time_unit, start)
+    story = _Story(plan, clock, shifts, breach, way, changed, checked_gap(gap), exposure)
 
     if ax is None and timeline is None:
         whole = view
@@ -138,16 +149,16 @@ def plot(
         ax, timeline = panels["map"], panels.get("timeline")
         if was and before_plan:
             earlier = View(was, view.window, progress)
-            _before(panels["before"], earlier, before_plan, network, progress)
+            _before(panels["before"], earlier, before_plan, clock, network, progress)
         if "overview" in panels:
             _overview(panels["overview"], whole, view.window, story)
         if plan and shares:
-            charge.draw(panels["charge"], plan, shares)
+            charge.draw(panels["charge"], plan, clock, shares)
     if ax is not None:
         _map(ax, view, story)
     if timeline is not None and plan is not None:
         strong = range(len(plan.shifts)) if story.few_shifts else shifts
-        bars.draw(timeline, plan, story.colour, strong, breach.time if breach else None)
+        bars.draw(timeline, plan, clock, story.colour, strong, breach.time if breach else None)
     figure = cast(Axes, ax or timeline).figure
     return figure.figure
 
@@ -189,7 +200,8 @@ def _page(whole: View, view: View, story: _Story, *, has_charge: bool) -> dict[s
     axes = dict(zip(heights, column, strict=True))
     for name, ax in axes.items():
         ax.set_label(name)
-    figure.suptitle(_title(view.network, story), x=0.01, ha="left", fontsize=12, color=style.INK)
+    title = textwrap.fill(_title(view.network, story), _TITLE_LETTERS)
+    figure.suptitle(title, x=0.01, ha="left", fontsize=12, color=style.INK, parse_math=False)
     return axes
 
 
@@ -203,7 +215,7 @@ def _title(network: Network, story: _Story) -> str:
         if story.route is not None:
             return f"No barrier among {cameras}: an intruder can cross unseen"
         return f"No shift of {counted(plan.k, 'barrier')} among {cameras}"
-    title = f"Lifetime {style.number(plan.lifetime)} from {cameras}"
+    title = f"Lifetime {style.number(plan.lifetime, story.clock.unit)} from {cameras}"
     title += f", in {counted(len(plan.shifts), 'shift')}"
     title += f" of {plan.k} barriers" if plan.k > 1 else ""
     if plan._end > plan.lifetime:
@@ -212,7 +224,7 @@ def _title(network: Network, story: _Story) -> str:
         lasts = plan.season._is_lasted(plan.lifetime)
         title += "; lasts the season" if lasts else "; does not last the season"
     if story.breach:
-        return f"{title}; breached at time {style.number(story.breach.time)}"
+        return f"{title}; breached at {style.moment(story.clock, story.breach.time)}"
     return f"{title}; breach-free" if plan.breach_free else title
 
 
@@ -245,22 +257,26 @@ def _map(ax: Axes, view: View, story: _Story, when: str = "After") -> None:
     if story.exposure:
         layers.exposure(ax, story.exposure, with_route=[*story.shifts] == [story.exposure.shift])
     if story.breach:
-        layers.breach(ax, story.breach)
+        layers.breach(ax, story.breach, story.clock)
     if story.changes:
         changes.draw(ax, view, story.changes, is_paired=story.is_paired)
     if story.gap is not None:
         layers.gap(ax, story.gap)
-    title = f"{when}: lifetime {style.number(plan.lifetime)}" if plan else when
+    title = f"{when}: lifetime {style.number(plan.lifetime, story.clock.unit)}" if plan else when
     layers.legend(ax, title if story.is_paired else None)
 
 
-def _before(ax: Axes, view: View, plan: Schedule, now: Network, progress: Progress | None) -> None:
+def _before(
+    ax: Axes, view: View, plan: Schedule, clock: Clock, now: Network, progress: Progress | None
+) -> None:
     """The map as it was, with the cameras marked that have turned since."""
     network = in_first_light(view.network, plan)
     route = None if plan.shifts else unseen_route(network, progress=progress)
     turned = Changes.between(now.cameras, view.network.cameras)
     turned = turned._replace(new=turned.new[:0])
-    story = _Story(plan, chosen_shifts(plan, None), None, route, turned, None, is_paired=True)
+    story = _Story(
+        plan, clock, chosen_shifts(plan, None), None, route, turned, None, is_paired=True
+    )
     _map(ax, view, story, "Before")
 
 

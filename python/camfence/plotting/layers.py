@@ -19,6 +19,7 @@ from camfence._arrays import Floats, Ints, Shapes
 from camfence._messages import counted
 from camfence._tolerances import NOT_ZERO
 from camfence.maps.view import MOST_FOOTPRINTS, View, hillshade
+from camfence.model.clock import Clock
 from camfence.plotting import obstacles, style
 from camfence.verification.breach import Breach
 from camfence.verification.exposure import Exposure
@@ -45,8 +46,13 @@ def site(ax: Axes, view: View, *, to_scale: bool = True) -> None:
             key(ax, "no elevation data", facecolor=greys.get_bad())
     obstacles.draw(ax, view)
     style.fill(ax, outline, facecolor="none", edgecolor=style.INK, linewidth=0.9, zorder=4)
+    if (fence := view.network.site._fence) is not None:
+        look: dict[str, Any] = {"color": style.INK, "lw": 0.9, "ls": (0, (6, 2, 1, 2))}
+        ax.plot(*fence.T, zorder=4, label="fence line", gid="fence", **look)
     ax.set(xlim=(west, east), ylim=(south, north), aspect="equal" if to_scale else "auto")
     style.plain_axes(ax)
+    if to_scale and view.size[0] < view.size[1] / 2 and max(abs(west), abs(east)) >= 1000:
+        ax.tick_params("x", labelrotation=90)  # side by side, they would run into each other
     ax.set_xlabel("x (m)", fontsize=8, color=style.MUTED)
     ax.set_ylabel("y (m)", fontsize=8, color=style.MUTED)
 
@@ -239,13 +245,14 @@ def exposure(ax: Axes, found: Exposure, *, with_route: bool) -> None:
     ax.plot(*found._place, "o", ms=13, mfc="none", mew=2, label=label, gid="exposure", **look)
 
 
-def breach(ax: Axes, found: Breach) -> None:
+def breach(ax: Axes, found: Breach, clock: Clock) -> None:
     route(ax, found.route, "breach")
     moves = [leg for leg in found.legs[1:] if len(leg.route) > 1 or leg is found.legs[-1]]
     for leg in moves:
         ax.plot(*leg.route[0], "o", ms=8, mfc="white", mec=style.INTRUDER, mew=2, zorder=8.5)
         if len(moves) <= 3 or leg is moves[-1]:
-            _note(ax, f"waits until {style.number(leg.time)}", leg.route[0], style.INTRUDER, 9)
+            until = style.moment(clock, leg.time).removeprefix("time ")
+            _note(ax, f"waits until {until}", leg.route[0], style.INTRUDER, 9)
 
 
 def key(ax: Axes, label: str, **look: Any) -> None:
@@ -254,28 +261,41 @@ def key(ax: Axes, label: str, **look: Any) -> None:
 
 
 def legend(ax: Axes, title: str | None = None) -> None:
-    """Above the map, in as few rows as fit."""
+    """Above the axes, in as few rows as fit the room that they were given.
+
+    A tall map fills only the middle of that room, so a wider legend is centred on it too.
+    """
     handles, labels = ax.get_legend_handles_labels()
-    inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
-    widths = np.array([0.45 + 0.06 * len(label) for label in labels])
+    room = ax.get_position(original=True).width * ax.figure.bbox.width
+    guesses = np.array([0.45 + 0.06 * len(label) for label in labels]) * ax.figure.dpi
+
+    def drawn(columns: int, *, is_centred: bool = False) -> float:
+        made = ax.legend(
+            handles,
+            labels,
+            title=title,
+            title_fontproperties={"size": 10, "weight": "bold"},
+            alignment="left",
+            loc="lower center" if is_centred else "lower left",
+            bbox_to_anchor=(0.5 * is_centred, 1),
+            ncols=columns,
+            frameon=False,
+            fontsize=8,
+            borderaxespad=0.1,
+            columnspacing=1.4,
+            handlelength=1.5,
+        )
+        made.get_title().set_parse_math(False)
+        return made.get_window_extent().width
+
+    # Measuring is slow, so it starts from a guess. A layout widens the room by a tenth or more.
     columns = len(labels)
-    while columns > 1 and sum(map(max, np.array_split(widths, columns))) > 1.1 * inches:
+    while columns > 1 and sum(map(max, np.array_split(guesses, columns))) > 1.1 * room:
         columns -= 1
-    ax.legend(
-        handles,
-        labels,
-        title=title,
-        title_fontproperties={"size": 10, "weight": "bold"},
-        alignment="left",
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=columns,
-        frameon=False,
-        fontsize=8,
-        borderaxespad=0.1,
-        columnspacing=1.4,
-        handlelength=1.5,
-    )
+    while (width := drawn(columns)) > 1.1 * room and columns > 1:
+        columns -= 1
+    if width > 1.1 * ax.get_position().width * ax.figure.bbox.width:
+        drawn(columns, is_centred=True)
 
 
 def _name(id: str, index: int) -> str:

@@ -13,7 +13,8 @@ from matplotlib.ticker import PercentFormatter
 from camfence._arrays import Floats
 from camfence._messages import percent
 from camfence._statistics import margin
-from camfence.plotting import style
+from camfence.model.clock import Clock
+from camfence.plotting import style, timeline
 
 if TYPE_CHECKING:
     from camfence.simulation.results import Run, Simulation
@@ -23,7 +24,7 @@ _MOST_RUNS, _MOST_CAUSES = 20, 5
 
 
 def plot_service(
-    results: Sequence[Simulation], time_unit: str | None, names: Sequence[object] | None
+    results: Sequence[Simulation], clock: Clock, names: Sequence[object] | None
 ) -> Figure:
     import matplotlib.pyplot as plt
 
@@ -38,14 +39,14 @@ def plot_service(
         last.tick_params(labelbottom=False)
         last = figure.add_subplot(grid[1 + row, 0], sharex=top)
         _openings(last, result, colour)
-        _causes(figure.add_subplot(grid[1 + row, 1]), result, colour, names, time_unit)
+        _causes(figure.add_subplot(grid[1 + row, 1]), result, colour, names, clock.unit)
     style.plain_axes(top)
     top.set(xlim=(0, max(result.duration for result in results)), ylim=(-0.03, 1.03))
     top.yaxis.set_major_formatter(PercentFormatter(1))
     top.set_title(
         "Share of the time closed, with its 95% interval where runs differ", fontsize=9, loc="left"
     )
-    last.set_xlabel("time" + f" ({time_unit})" * bool(time_unit), fontsize=8, parse_math=False)
+    timeline.label_times(last, clock, top.get_xlim()[1])
     key.axis("off")
     legend = key.legend(*top.get_legend_handles_labels(), loc="center", frameon=False, fontsize=8)
     for text in legend.get_texts():

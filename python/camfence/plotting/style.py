@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
@@ -13,7 +12,7 @@ from matplotlib.patheffects import AbstractPathEffect, withStroke
 
 from camfence._arrays import Floats, Shapes
 from camfence.footprints.loops import polygons_in
-from camfence.scheduling.plan import Schedule
+from camfence.model.clock import Clock, spoken
 
 INK = "#22272e"
 MUTED = "#6b7683"
@@ -72,13 +71,12 @@ def credit(ax: Axes, text: str, frame: Any = None) -> None:
         note.set(fontsize=6, color=INK, path_effects=halo(2), zorder=20)
 
 
-def moment(plan: Schedule, time: float) -> str:
-    """A date, if the plan's season has a start."""
-    date = plan.season.date(time) if plan.season else None
-    return f"{date.day} {date:%b %Y, %H:%M}" if date else f"time {number(time)}"
+def moment(clock: Clock, time: float) -> str:
+    """A date, if the clock has a start."""
+    if (date := clock.date(time)) is None:
+        return f"time {number(time, clock.unit)}"
+    return f"{date.day} {date:%b %Y, %H:%M %Z}".rstrip()
 
 
-def number(value: float) -> str:
-    if value == np.inf:
-        return "endless"
-    return f"{value:,.0f}" if 1e4 <= value < 1e15 else f"{value:,.5g}"
+def number(value: float, unit: str | None = None) -> str:
+    return spoken(value, unit, lambda v: f"{v:,.0f}" if 1e4 <= v < 1e15 else f"{v:,.5g}")

@@ -13,7 +13,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.ticker import MaxNLocator
 
 from camfence._arrays import Floats
-from camfence.model.season import SECONDS
+from camfence.io.dates import zone_name
+from camfence.model.clock import SECONDS, Clock
 from camfence.plotting import style
 from camfence.scheduling.plan import Schedule
 
@@ -31,6 +32,7 @@ def spans(plan: Schedule) -> tuple[Floats, Floats]:
 def draw(
     ax: Axes,
     plan: Schedule,
+    clock: Clock,
     colour: Callable[[int, int], str],
     strong: Sequence[int],
     breached_at: float | None = None,
@@ -62,7 +64,7 @@ def draw(
     )
     bars.set_antialiased(False)
     ax.add_collection(bars)
-    time_axis(ax, plan)
+    time_axis(ax, plan, clock)
     end = ax.get_xlim()[1]
     if plan.handover:
         top = max(top, _switched_on(ax, plan, stops[-1]))
@@ -73,7 +75,10 @@ def draw(
             at = (starts[shift] + stops[shift]) / 2, sizes[shift].sum() + 0.04 * top
             ax.text(*at, f"shift {shift}{endless}", ha="center", va="bottom", fontsize=8)
     if plan._end == np.inf:
-        ax.set_xticks([tick for tick in ax.get_xticks() if 0 <= tick <= starts[-1]])
+        ticks = ax.get_xticks()
+        is_shown = (ticks >= 0) & (ticks <= starts[-1])
+        dates = np.array([label.get_text() for label in ax.get_xticklabels()])[is_shown]
+        ax.set_xticks(ticks[is_shown], dates.tolist() if clock.start else None)
         ax.plot(1, 0, ">", color=style.MUTED, transform=ax.transAxes, clip_on=False)
     elif _shows_bound(plan):
         _mark(ax, plan.upper_bound, "upper bound", style.MUTED)
@@ -89,7 +94,7 @@ def draw(
         _mark(ax, breached_at, "breach", style.INTRUDER)
 
 
-def time_axis(ax: Axes, plan: Schedule) -> None:
+def time_axis(ax: Axes, plan: Schedule, clock: Clock) -> None:
     """It runs on to the bound and to the season's end, if they are near. It counts plain time."""
     season, end = plan.season, spans(plan)[1][-1] or 1
     if _shows_bound(plan):
@@ -97,21 +102,28 @@ def time_axis(ax: Axes, plan: Schedule) -> None:
     if season and not season._is_lasted(plan.lifetime):
         end = max(season.duration if season.duration < 10 * end else 1.01 * end, end)
     ax.set_xlim(0 - plan.handover, end)
-    ax.set_xlabel("time", fontsize=8, color=style.MUTED)
-    if season and season.start and season.time_unit:
-        zone, start = season.start.tzinfo or UTC, season.start
-        start = start.replace(tzinfo=zone)
-        days = SECONDS[season.time_unit] / SECONDS["days"]
+    label_times(ax, clock, end)
+
+
+def label_times(ax: Axes, clock: Clock, end: float) -> None:
+    """With dates from time 0 to `end`, if the clock has them."""
+    words = "time" + f" ({clock.unit})" * bool(clock.unit)
+    start, last = clock.date(0), clock.date(end)
+    # The locator looks beyond the last date, and a calendar has no year 10,000.
+    if start and last and last != start and last.year < 8000:
+        zone = start.tzinfo or UTC
+        start, last = start.replace(tzinfo=zone), last.replace(tzinfo=zone)
+        days = clock.seconds / SECONDS["days"]
         first = date2num(start)  # type: ignore[no-untyped-call]
-        last = (season.date(min(end, season.duration)) or start).replace(tzinfo=zone)
-        if last > start:
-            dates = AutoDateLocator(zone, minticks=4)  # type: ignore[no-untyped-call]
-            ticks = np.array(dates.tick_values(start, last))  # type: ignore[no-untyped-call]
-            ticks = ticks[(ticks >= first) & (ticks <= first + end * days)]
-            words = ConciseDateFormatter(dates, zone)  # type: ignore[no-untyped-call]
-            labels = words.format_ticks(ticks) if len(ticks) else []  # type: ignore[no-untyped-call]
-            ax.set_xticks((ticks - first) / days, labels)
-            ax.xaxis.label.set_text(f"date, from {style.moment(plan, 0)}")
+        dates = AutoDateLocator(zone, minticks=4)  # type: ignore[no-untyped-call]
+        ticks = np.array(dates.tick_values(start, last))  # type: ignore[no-untyped-call]
+        ticks = ticks[(ticks >= first) & (ticks <= first + end * days)]
+        formatter = ConciseDateFormatter(dates, zone)  # type: ignore[no-untyped-call]
+        labels = formatter.format_ticks(ticks) if len(ticks) else []  # type: ignore[no-untyped-call]
+        ax.set_xticks((ticks - first) / days, labels)
+        name = zone_name(start)
+        words = f"date{f' in {name}' * bool(name)}, from {style.moment(clock, 0)}"
+    ax.set_xlabel(words, fontsize=8, color=style.MUTED, parse_math=False)
 
 
 def _shows_bound(plan: Schedule) -> bool:

@@ -6,6 +6,7 @@ import math
 import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -125,11 +126,13 @@ class Simulation(Stored):
         *others: Simulation,
         time_unit: str | None = None,
         names: Sequence[object] | None = None,
+        start: datetime | str | None = None,
     ) -> Figure:
         """The share closed and the openings through time, and their causes, beside any `others`.
 
-        `names` label the cameras, as `network.cameras.id` does.
+        `names` label the cameras, as `network.cameras.id` does. With a `start`, times are dates.
         """
+        from camfence.io.dates import clock_of
         from camfence.plotting.service import plot_service
 
         if not all(isinstance(each, Simulation) for each in others):
@@ -137,7 +140,7 @@ class Simulation(Stored):
         highest = max(camera for each in (self, *others) for camera in (-1, *each.causes))
         if names is not None and len(names) <= highest:
             raise ValueError(f"names has none for camera {highest}; give one for each camera")
-        return plot_service([self, *others], time_unit, names)
+        return plot_service([self, *others], clock_of(None, time_unit, start), names)
 
     @cached_property
     def _lengths(self) -> Floats:

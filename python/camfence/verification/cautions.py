@@ -8,7 +8,7 @@ import numpy as np
 
 from camfence._messages import Caution, WeakInput, counted, listed, option
 from camfence.coverage.network import Network
-from camfence.model.season import SECONDS
+from camfence.model.clock import SECONDS
 from camfence.scheduling.plan import Schedule
 
 _LEAST_STEPS = 4

@@ -11,50 +11,50 @@ import numpy as np
 import camfence
 from camfence._arrays import Floats, Ints, whole
 from camfence._messages import counted
-from camfence.cli import described, inputs, outputs
-from camfence.cli.model import duration, place_command
+from camfence.cli import described, flags, inputs, outputs
+from camfence.cli.described import power_line
+from camfence.cli.model import place_command, refuse_overridden_heading
 from camfence.cli.muting import muted
-from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
-from camfence.cli.saving import CameraOutput, NotSavedError
-from camfence.cli.season import Lasting, add_season, season_from
+from camfence.cli.saving import CameraOutput, NotSavedError, add_out, what_next, write_packs
+from camfence.cli.season import Lasting
 from camfence.cli.text import finite, number, show, show_json, table
 from camfence.io.cameras.layout import Layout
 from camfence.io.cameras.turns import FREE, checked_turn
+from camfence.io.project import keys
+from camfence.io.project.conditions import Conditions
+from camfence.io.project.options import Options
+from camfence.io.project.reading import cameras_from
+from camfence.io.project.values import duration
 from camfence.model.cameras import Cameras
 from camfence.planning.goal import Goal
 from camfence.scheduling.solve import checked_k
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("aiming").add_argument
-    add("--turn", metavar="DEG", help="the most to either side, for empty cells (default 180)")
+    flags.add_project(parser, ("cameras", "site"))
+    group = flags.add_flags(parser, keys.AIMING)
+    add = group.add_argument
     add("--goal", metavar="T", help="turn the fewest for this lifetime, or 0 for any barrier")
-    add("-k", type=int, default=1, help="barriers awake at once (default 1)")
+    flags.add_flag(group, "k")
     add("--seed", type=int, default=0, help="another seed searches another way (default 0)")
-    add_power(parser)
-    add_season(parser)
-    inputs.add_network(parser)
-    add = outputs.add_report(parser).add_argument
-    add("--out", required=True, metavar="FILE", help="the aimed cameras: .csv, .tsv or .geojson")
+    flags.add_flags(parser, keys.POWER, keys.DATES, keys.SEASON)
+    flags.add_network(parser)
+    add_out(outputs.add_report(parser), "the aimed cameras")
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Options) -> int:
     checked_k(args.k)
     whole("--seed", args.seed, 0)
-    inputs.refuse_overridden_heading(args)
+    refuse_overridden_heading(args)
     usual = FREE if args.turn is None else checked_turn(args.turn)
-    files = [args.out, *args.plot, args.plot_3d]
-    outputs.check_paths(
-        files, [args.cameras, args.site, args.terrain, args.weather, *args.obstacles]
-    )
-    outputs.check_pictures(args.plot, args.plot_3d, args.tiles)
+    outputs.check(args, saves_cameras=True)
+    files = outputs.paths(args)
     with Display(quiet=args.quiet) as display:
         given, wanted, output = _read(args, display)
         layout, old = given.layout, given.network.cameras
-        goal = Goal.checked(wanted, args.k, power_from(args, given.time_unit))
-        turn = layout.turns_or(usual)
-        season = season_from(args, given)
+        power, season, clock = conditions = Conditions.of(given)
+        goal, turn = Goal.checked(wanted, args.k, power), layout.turns_or(usual)
         display("scheduling")
         with muted():
             before = goal.plan(given.network, display)
@@ -75,13 +75,14 @@ def run(args: argparse.Namespace) -> int:
             network, plan = output.save(result.cameras, extra, goal, result.lifetime, display)
         except NotSavedError as refusal:
             network, plan, turned, error = given.network, before, turned[:0], str(refusal)
-            del files[0]
+            files = [*args.plot, args.plot_3d]
+        else:
+            write_packs(given, network, conditions, display)
         lasting = None
         if season:
-            lasting = Lasting.after_cure(network, goal, season, given.time_unit, display)
-        story = {"before": old, "before_plan": before}
-        page = outputs.page(args, given)
-        outputs.draw(network, plan, args.plot, args.plot_3d, display, page, **story)
+            lasting = Lasting.after_cure(network, goal, season, clock, display)
+        story: dict[str, Any] = {"before": old, "before_plan": before}
+        outputs.draw(args, network, plan, clock, display, given.warnings(), **story)
 
     unit, is_met = given.time_unit, goal.is_met_by(plan.lifetime)
     if not is_met and error is None:
@@ -112,11 +113,14 @@ def run(args: argparse.Namespace) -> int:
         f"the upper bound is {number(result.upper_bound, unit)}",
     ]
     if rows:
-        lines += [f"Turns, in degrees from {layout.north}:", *table(map(_words, rows), args.out)]
+        lines += [
+            f"Turns, in degrees from {layout.north}:",
+            *table(map(_words, rows), args.out or "--json"),
+        ]
     lines += lasting.lines() if lasting else ()
     if error:
         lines.append(f"{error[0].upper()}{error[1:]}")
-        if args.out in files:
+        if args.out and args.out in files:
             lines += _next(args, given, goal)
     show(
         [
@@ -126,26 +130,23 @@ def run(args: argparse.Namespace) -> int:
             "",
             *lines,
             *outputs.saved(*files),
+            *(what_next(args) if rows else ()),
         ]
     )
     return 1 if error else 0
 
 
-def _read(
-    args: argparse.Namespace, display: Display
-) -> tuple[inputs.Inputs, float | None, CameraOutput]:
-    display("reading the site")
-    site = inputs.site_from(args)
-    site = site.reversed() if args.reverse else site
+def _read(args: Options, display: Display) -> tuple[inputs.Inputs, float | None, CameraOutput]:
+    place = outputs.read_site(args, display)
     display("reading cameras")
-    found = inputs.cameras_from(args, site, needs_turns=True)
-    wanted = None if args.goal is None else duration("--goal ", args.goal, found.time_unit)
-    output = CameraOutput(args, site, found.layout)
+    found = cameras_from(args, place, needs_turns=True)
+    wanted = None if args.goal is None else duration("goal", args.goal, found.time_unit)
+    output = CameraOutput(args, place, found.layout)
     output.rehearse(found.cameras)
-    return inputs.Inputs.read(args, site, display, found), wanted, output
+    return inputs.Inputs.read(args, place, display, found), wanted, output
 
 
-def _limits(args: argparse.Namespace, layout: Layout, turn: Floats, usual: float) -> Iterator[str]:
+def _limits(args: Options, layout: Layout, turn: Floats, usual: float) -> Iterator[str]:
     aimed = layout.cameras.fov < 360
     free = turn[aimed & (turn > 0)]
     kinds = []
@@ -171,8 +172,8 @@ def _shortfall(goal: Goal, upper_bound: float, unit: str | None) -> str:
     return f"no headings within these turns can give {what}"
 
 
-def _next(args: argparse.Namespace, given: inputs.Inputs, goal: Goal) -> Iterator[str]:
-    aimed = argparse.Namespace(**{**vars(args), "cameras": args.out})
+def _next(args: Options, given: inputs.Inputs, goal: Goal) -> Iterator[str]:
+    aimed = args.replace(cameras=args.out)
     yield "The best found is saved. To add the fewest cameras that are missing, run:"
     yield f"  {place_command(aimed, given, goal.lifetime)}"
 

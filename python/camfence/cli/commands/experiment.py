@@ -18,6 +18,7 @@ from camfence.experiments import paper
 from camfence.experiments.instances import AGENTS
 from camfence.experiments.journal import Journal, Row
 from camfence.experiments.summary import summarise
+from camfence.io.project.options import Options
 
 _VARIABLE = ("count", "height", "heading", "fov", "range", "min_angle", "max_angle", "lifetime")
 _MOST_PANELS = 12
@@ -46,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--quiet", action="store_true", help="show no progress")
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Options) -> int:
     whole("--instances", args.instances, 1)
     whole("--seed", args.seed, 0)
     groups = {"sweep": _grid(args.vary)} if args.vary else paper.GROUPS

@@ -10,57 +10,60 @@ import numpy as np
 
 import camfence
 from camfence._arrays import Shapes
-from camfence._messages import Unused, counted, quoted
+from camfence._messages import Unused, counted
 from camfence._tolerances import SAME_UNIT
-from camfence.cli import described, inputs, outputs, wording
-from camfence.cli.model import EXAMPLE, Model, duration, model_from, parse_new
+from camfence.cli import described, flags, inputs, outputs
+from camfence.cli.described import power_line
+from camfence.cli.model import (
+    Model,
+    model_from,
+    parse_new,
+    parse_spacing,
+    refuse_overridden_heading,
+)
 from camfence.cli.muting import muted
-from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
-from camfence.cli.saving import CameraOutput, NotSavedError
-from camfence.cli.season import Lasting, add_season, season_from
+from camfence.cli.saving import CameraOutput, NotSavedError, add_out, what_next, write_packs
+from camfence.cli.season import Lasting
 from camfence.cli.text import coordinates, finite, number, show, show_json, table
 from camfence.io.cameras.layout import Layout
 from camfence.io.cameras.settings import FIELDS
 from camfence.io.geo import crs as frames
+from camfence.io.project import keys
+from camfence.io.project.conditions import Conditions, power_from
+from camfence.io.project.options import Options
+from camfence.io.project.reading import cameras_from, spots_from
+from camfence.io.project.values import duration
 from camfence.io.tables.units import LENGTHS
-from camfence.io.tables.values import parse_value
 from camfence.model.cameras import ERRORS, OPTIONAL, Cameras
-from camfence.model.sites import Site
 from camfence.planning.goal import Goal
-from camfence.planning.placing.arguments import checked_spacing
 from camfence.planning.placing.problem import CannotPlaceError
 from camfence.scheduling.solve import checked_k
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("new cameras").add_argument
-    add("--new", required=True, metavar="FIELD=N,...", help=f"their model, as in {EXAMPLE}")
-    add("--goal", metavar="T", help="the lifetime to reach (default: any)")
-    add("-k", type=int, default=1, help="barriers awake at once (default 1)")
-    add("--spacing", metavar="M", help="the least distance from a new camera to any other")
-    add("--spots", metavar="FILE", help="points, lines and polygons on which they may stand")
-    add("--spots-crs", metavar="CRS", help="their CRS, if they state none (default: --crs)")
-    add("--spots-layer", metavar="NAME", help="their layer")
-    add_power(parser)
-    add_season(parser)
-    inputs.add_network(parser, needs_cameras=False)
-    add = outputs.add_report(parser).add_argument
-    add("--out", required=True, metavar="FILE", help="old and new cameras: .csv, .tsv or .geojson")
+    flags.add_project(parser, ("site",))
+    group = flags.add_flags(parser, keys.PLACING)
+    group.add_argument("--goal", metavar="T", help="the lifetime to reach (default: any)")
+    flags.add_flag(group, "k")
+    flags.add_flags(parser, keys.POWER, keys.DATES, keys.SEASON)
+    flags.add_network(parser)
+    add_out(outputs.add_report(parser), "old and new cameras")
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Options) -> int:
     checked_k(args.k)
+    if args.new is None:
+        raise ValueError(f"--new is required; give the model to add, as in {keys.NEW_MODEL}")
     parse_new(args.new)
-    inputs.refuse_overridden_heading(args)
-    spacing = 0.0 if args.spacing is None else _spacing(args.spacing)
-    sources = [args.cameras, args.site, args.terrain, args.spots, args.weather, *args.obstacles]
-    outputs.check_paths([args.out, *args.plot, args.plot_3d], sources)
-    outputs.check_pictures(args.plot, args.plot_3d, args.tiles)
+    refuse_overridden_heading(args)
+    spacing = parse_spacing(args.spacing)
+    outputs.check(args, saves_cameras=True)
     with Display(quiet=args.quiet) as display:
         given, model, goal, spots, output = _read(args, display)
         old, site = given.network.cameras, given.network.site
-        season, lasting = season_from(args, given), None
+        _, season, clock = conditions = Conditions.of(given)
+        lasting = None
         display("placing")
         try:
             with muted():
@@ -84,15 +87,14 @@ def run(args: argparse.Namespace) -> int:
             gap = getattr(error, "place", None)
             with muted():
                 plan = goal.plan(given.network, display)
-            page = outputs.page(args, given)
-            outputs.draw(given.network, plan, args.plot, args.plot_3d, display, page, gap=gap)
+            outputs.draw(args, given.network, plan, clock, display, given.warnings(), gap=gap)
         else:
             if season:
-                lasting = Lasting.after_cure(network, goal, season, given.time_unit, display)
+                lasting = Lasting.after_cure(network, goal, season, clock, display)
             refusal, before = None, network.cameras[: len(old)]
             given = dataclasses.replace(given, network=given.network._sampled_for(network.cameras))
-            page = outputs.page(args, given)
-            outputs.draw(network, plan, args.plot, args.plot_3d, display, page, before=before)
+            write_packs(given, network, conditions, display, *result.cautions)
+            outputs.draw(args, network, plan, clock, display, given.warnings(), before=before)
 
     lines = [*given.lines(), _model_line(model), power_line(goal.power, model.time_unit)]
     if refusal is not None:
@@ -149,29 +151,29 @@ def run(args: argparse.Namespace) -> int:
             f"Added {counted(len(rows), 'camera')} ({bound}the lower bound is "
             f"{result.lower_bound:,}): {lasts}",
             f"Places, in {_frame(output.layout)}:",
-            *table(rows, args.out),
+            *table(rows, args.out or "--json"),
         ]
-    files = outputs.saved(args.out if len(result.cameras) else None, *args.plot, args.plot_3d)
+    files = outputs.saved(*outputs.paths(args)[not len(result.cameras) :])
+    files += what_next(args) if rows else ()
     show([*lines, *cautions, "", *verdict, *(lasting.lines() if lasting else ()), *files])
     return 0
 
 
 def _read(
-    args: argparse.Namespace, display: Display
+    args: Options, display: Display
 ) -> tuple[inputs.Inputs, Model, Goal, Shapes | None, CameraOutput]:
-    display("reading the site")
-    site = inputs.site_from(args)
-    site = site.reversed() if args.reverse else site
+    place = outputs.read_site(args, display)
+    site = place.site
     display("reading cameras")
-    found = inputs.cameras_from(args, site, needs_turns=True)
+    found = cameras_from(args, place, needs_turns=True)
     model = model_from(args, found.cameras, found.time_unit)
-    lifetime = None if args.goal is None else duration("--goal ", args.goal, model.time_unit)
+    lifetime = None if args.goal is None else duration("goal", args.goal, model.time_unit)
     goal = Goal.checked(lifetime, args.k, power_from(args, model.time_unit))
     # A flag that fills no cell of the file still serves the new cameras.
     serving = set(FIELDS) - {*parse_new(args.new), "heading"}
     notes = [n for n in found.notes if not (isinstance(n, Unused) and n.keyword in serving)]
     notes += model.notes
-    spots = _spots(args, site, notes)
+    spots, _ = spots_from(args, site, notes)
     layout = dataclasses.replace(found.layout, time_unit=model.time_unit)
     found = dataclasses.replace(found, notes=notes, time_unit=model.time_unit, layout=layout)
     # Ground and obstacles are read as far out as a new camera could stand and see the site.
@@ -180,47 +182,18 @@ def _read(
     reach = 0 if spots is None else 0.999 * model.fields["range"]
     x, y = (corners[(corners @ outwards.T).argmax(axis=0)] + reach * outwards).T
     planned = _with_model_at(found.cameras, model, x, y)
-    given = inputs.Inputs.read(args, site, display, found, planned)
+    given = inputs.Inputs.read(args, place, display, found, planned)
     if not len(found.cameras):
         given = dataclasses.replace(given, network=given.network._sampled_for(planned))
-    output = CameraOutput(args, site, layout, model.pixels, model.turn)
+    output = CameraOutput(args, place, layout, model.pixels, model.turn)
     x, y = site.entry[0]
     output.rehearse(_with_model_at(found.cameras, model, x, y))
     return given, model, goal, spots, output
 
 
-def _spacing(text: str) -> float:
-    try:
-        return checked_spacing(parse_value("range", text))
-    except ValueError:
-        raise ValueError(
-            f"--spacing {quoted(text)} is no distance; give metres, 0 or more"
-        ) from None
-
-
 def _with_model_at(old: Cameras, model: Model, x: Any, y: Any) -> Cameras:
     fields: dict[str, Any] = model.fields
     return old._joined(Cameras(**fields, x=x, y=y, heading=0))
-
-
-def _spots(args: argparse.Namespace, site: Site, notes: list[str]) -> Shapes | None:
-    if args.spots is None:
-        for name in ("spots_crs", "spots_layer"):
-            if getattr(args, name) is not None:
-                raise ValueError(f"{inputs.flag(name)} needs --spots; give their file")
-        return None
-    from camfence.io.spots import read_spots
-
-    with wording.flags(crs="--spots-crs", layer="--spots-layer"):
-        return read_spots(
-            args.spots,
-            site,
-            crs=args.spots_crs or args.crs,
-            layer=args.spots_layer,
-            encoding=args.encoding,
-            decimal=args.decimal,
-            report=notes.append,
-        )
 
 
 def _model_line(model: Model) -> str:

@@ -6,64 +6,46 @@ import argparse
 import math
 import sys
 from collections.abc import Iterator
+from typing import Any
 
 from camfence._messages import counted, listed
 from camfence._tolerances import OPTIMAL_WITHIN
-from camfence.cli import described, inputs, outputs
+from camfence.cli import described, flags, inputs, outputs
+from camfence.cli.described import power_line
 from camfence.cli.exposed import Exposed, add_exposure
 from camfence.cli.failure import Failure
 from camfence.cli.model import aim_command, place_command
 from camfence.cli.muting import muted
-from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
-from camfence.cli.season import Lasting, add_season, season_from
-from camfence.cli.text import coordinates, number, show
+from camfence.cli.season import Lasting, season_line
+from camfence.cli.text import beside, coordinates, number, show
 from camfence.coverage.network import Network
-from camfence.io.schedules.files import check_schedule_path, write_schedule
-from camfence.io.schedules.roster import Clock
+from camfence.io.project import keys
+from camfence.io.project.conditions import Conditions
+from camfence.io.project.options import Options
 from camfence.io.schedules.schedule_json import dump
 from camfence.scheduling.bottleneck import bound_past_bottleneck
 from camfence.scheduling.plan import Schedule
-from camfence.scheduling.solve import METHODS, checked_k, max_lifetime, schedule
+from camfence.scheduling.solve import checked_k, max_lifetime, schedule
 from camfence.verification.cautions import of_changes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("schedule").add_argument
-    add("--method", choices=METHODS, default="optimal", help="(default optimal)")
-    add("-k", type=int, default=1, help="barriers awake at once (default 1)")
-    add("--breach-free", action="store_true", help="also stop an intruder who waits")
-    add_power(parser)
-    add_season(parser)
+    flags.add_project(parser, ("cameras", "site"))
+    flags.add_flags(parser, keys.SCHEDULE, keys.POWER, keys.DATES, keys.SEASON)
     add_exposure(parser)
-    inputs.add_network(parser)
+    flags.add_network(parser)
     add = outputs.add_report(parser).add_argument
-    add("--out", action="append", default=[], metavar="FILE", help=".json, .csv or .geojson")
+    add("--out", action="append", default=[], metavar="FILE", help=outputs.SCHEDULES)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Options) -> int:
     checked_k(args.k)
-    files = [*args.out, *args.plot, args.plot_3d]
-    outputs.check_paths(
-        files, [args.cameras, args.site, args.terrain, args.weather, *args.obstacles]
-    )
-    outputs.check_pictures(args.plot, args.plot_3d, args.tiles)
-    has_roster = any(path.lower().endswith((".csv", ".tsv")) for path in args.out)
-    if args.start is not None and not (has_roster or args.until or args.weather):
-        raise ValueError(
-            "--start sets the times of a roster; add --out roster.csv, or --until DATE"
-        )
+    outputs.check(args)
     with Display(quiet=args.quiet) as display:
-        display("reading the site")
-        site = inputs.site_from(args)
-        for path in args.out:
-            check_schedule_path(path, site)
-        given = inputs.Inputs.read(args, site.reversed() if args.reverse else site, display)
-        network, unit = given.network, given.time_unit
-        power = power_from(args, unit)
-        season = season_from(args, given)
-        if args.start is not None:
-            Clock(args.start, unit)
+        given = inputs.Inputs.read(args, outputs.read_site(args, display), display)
+        network, site, unit = given.network, given.network.site, given.time_unit
+        power, season, clock = Conditions.of(given)
         display("scheduling")
         failure = None
         with muted():
@@ -87,32 +69,32 @@ def run(args: argparse.Namespace) -> int:
             if not by_night.shifts:
                 cures = aim_command(args, given), place_command(args, given)
                 failure = Failure.of(network, by_night, given.blind, *cures, display)
-                lasting = Lasting(network, plan, unit)
+                lasting = Lasting(network, plan, clock)
             else:
-                lasting = Lasting.of(network, plan, unit, display)
+                lasting = Lasting.of(network, plan, clock, display)
         route = failure.route if failure else None
         exposed = Exposed.of(args, network, plan, display)
         display("saving")
-        for path in args.out:
-            write_schedule(path, network, plan, start=args.start, time_unit=unit)
-        page = outputs.page(args, given)
-        outputs.draw(
-            network,
-            plan,
-            args.plot,
-            args.plot_3d,
-            display,
-            page,
-            route=route,
-            exposure=exposed.found,
-        )
+        outputs.write(given, network, plan, clock)
+        story: dict[str, Any] = {"route": route, "exposure": exposed.found}
+        outputs.draw(args, network, plan, clock, display, given.warnings(), **story)
+    files = outputs.paths(args)
     if args.json:
         way = None if route is None else coordinates(site, route)
         more = lasting.facts() | (failure.facts() if failure else {})
         facts = given.facts(*(failure.lines() if failure else described.no_error(network)))
-        dump(sys.stdout, network, plan, **facts, **more, **exposed.facts(), unseen_route=way)
+        dump(
+            sys.stdout,
+            network,
+            plan,
+            clock.start,
+            **facts,
+            **more,
+            **exposed.facts(),
+            unseen_route=way,
+        )
     elif failure:
-        night = [*lasting.lines(), *["By night:"] * bool(season)]
+        night = [*lasting.lines(), "By night:"] if season else season_line(network, None, clock)
         show([*given.lines(), "", *night, *failure.lines(), *outputs.saved(*files)])
     else:
         result = [*_summary(network, plan, unit), *lasting.lines(), *exposed.lines()]
@@ -123,7 +105,7 @@ def run(args: argparse.Namespace) -> int:
 def _summary(network: Network, plan: Schedule, unit: str | None) -> Iterator[str]:
     bound = "the most that these cameras allow"
     if not plan.is_optimal:
-        bound = _beside_bound(plan)
+        bound = _beside_bound(plan, unit)
     elif plan.season and plan.season._is_lasted(plan.lifetime):
         bound = "the whole season"
     yield f"Schedule: lifetime {number(plan.lifetime, unit)}, {bound}"
@@ -148,8 +130,9 @@ def _summary(network: Network, plan: Schedule, unit: str | None) -> Iterator[str
         yield f"Not guaranteed against a waiting intruder; for that, use --breach-free{needs}"
 
 
-def _beside_bound(plan: Schedule) -> str:
-    if number(plan.lifetime) == (bound := number(plan.upper_bound)):
+def _beside_bound(plan: Schedule, unit: str | None) -> str:
+    bound = beside(plan.upper_bound, plan.lifetime, unit)
+    if number(plan.lifetime, unit) == number(plan.upper_bound, unit):
         return "which is the upper bound to the digits shown"
     share = 100 * plan.lifetime / plan.upper_bound
     # Rounded down, and to enough digits that the shortfall is not overstated.

@@ -8,20 +8,22 @@ import sys
 
 import camfence
 from camfence._messages import Caution, counted, deliver, listed, quoted
-from camfence.cli import inputs, outputs
-from camfence.cli.model import duration
+from camfence.cli import flags, inputs, outputs
+from camfence.cli.described import power_line
 from camfence.cli.muting import muted
 from camfence.cli.planned import read_plan
-from camfence.cli.power import power_line
 from camfence.cli.progress import Display
 from camfence.cli.resumed import Story
 from camfence.cli.season import Lasting
-from camfence.cli.text import coordinates, finite, number, show
+from camfence.cli.text import coordinates, finite, moment, show
 from camfence.io import dates
-from camfence.io.schedules.files import check_schedule_path, clock_of, write_schedule
-from camfence.io.schedules.roster import Clock
+from camfence.io.project import keys
+from camfence.io.project.conditions import power_from, start_from
+from camfence.io.project.options import Options
+from camfence.io.project.values import duration
 from camfence.io.schedules.schedule_json import dump, outage_record
 from camfence.model.cameras import Cameras
+from camfence.model.clock import Clock
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.resumption import failed_at
 
@@ -36,17 +38,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-fallback", action="store_true", help="end the schedule where k barriers last stand"
     )
-    inputs.add_network(parser)
+    flags.add_project(parser, ("cameras", "site"))
+    flags.add_flags(parser, keys.DATES)
+    flags.add_network(parser)
     add = outputs.add_report(parser).add_argument
-    add("--out", action="append", required=True, metavar="FILE", help=".json, .csv or .geojson")
-    add("--start", metavar="TIME", help="when the plan began, as in 2030-06-01T18:00")
+    add("--out", action="append", required=True, metavar="FILE", help=outputs.SCHEDULES)
 
 
-def run(args: argparse.Namespace) -> int:
-    files = [*args.out, *args.plot, args.plot_3d]
-    sources = [args.plan, args.cameras, args.site, args.terrain, args.remaining, *args.obstacles]
-    outputs.check_paths(files, sources)
-    outputs.check_pictures(args.plot, args.plot_3d, args.tiles)
+def run(args: Options) -> int:
+    outputs.check(args)
     with Display(quiet=args.quiet) as display:
         saved, given, old = read_plan(args, display)
         network, unit = given.network, given.time_unit
@@ -54,11 +54,11 @@ def run(args: argparse.Namespace) -> int:
             raise ValueError(f"{args.plan}: {'; '.join(found)}; correct the file, or plan again")
         if saved.document.get("breach_free") and not old.breach_free:
             raise ValueError(f"{args.plan} is breach-free in the other direction; drop --reverse")
-        for path in args.out:
-            check_schedule_path(path, network.site)
-        unit, start = clock_of(old.season, unit, args.start)
-        clock = None if start is None else Clock(start, unit)
-        at, cameras = _at(args, old, unit, clock), network.cameras
+        clock = dates.clock_of(old.season, unit, start_from(args))
+        if power_from(args, unit, old._power) != old._power:
+            why = "has a larger standby or handover than the plan, which keeps its own"
+            given.notes.append(Caution(f"the project {why}; plan again to allow for it"))
+        at, cameras = _at(args, old, clock), network.cameras
         failed = _named("--failed", args.failed, cameras)
         repaired = _named("--repaired", args.repaired, cameras)
         down = _down(old, at, failed, repaired, cameras)
@@ -75,23 +75,22 @@ def run(args: argparse.Namespace) -> int:
                 fallback=not args.no_fallback,
                 progress=display,
             )
-            story = Story(network, old, plan, unit, clock)
+            story = Story(network, old, plan, clock)
             route = story.route(display) if story.is_over else None
             repair = story.repair()
         display("saving")
-        for path in args.out:
-            write_schedule(path, network, plan, start=args.start, time_unit=unit)
-        page = outputs.page(args, given)
-        outputs.draw(network, plan, args.plot, args.plot_3d, display, page, route=route)
+        outputs.write(given, network, plan, clock, before_plan=old)
+        outputs.draw(args, network, plan, clock, display, given.warnings(), route=route)
     changed = network.cameras.id[old._roster.differences(plan._roster)].tolist()
     state = [*story.barriers(), *(story.ending(route) if story.is_over else story.guarantee())]
-    lasting = Lasting(network, plan, unit)
+    lasting = Lasting(network, plan, clock)
     state += [*lasting.lines(), *story.repair_line(repair)]
     if args.json:
         dump(
             sys.stdout,
             network,
             plan,
+            clock.start,
             **given.facts(*state),
             **lasting.facts(),
             at=at,
@@ -118,25 +117,25 @@ def run(args: argparse.Namespace) -> int:
             if changed
             else "Rosters changed: none",
         ]
-        show([*given.lines(), "", *lines, *outputs.saved(*files)])
+        show([*given.lines(), "", *lines, *outputs.saved(*outputs.paths(args))])
     return int(story.is_over)
 
 
-def _at(args: argparse.Namespace, plan: Schedule, unit: str | None, clock: Clock | None) -> float:
+def _at(args: Options, plan: Schedule, clock: Clock) -> float:
+    unit = clock.unit
     if not dates.is_like_date(args.at):
-        at = duration("--at ", args.at, unit)
-    elif clock is None:
+        at = duration("at", args.at, unit)
+    elif clock.start is None:
         raise ValueError(f"--at {args.at} is a clock time; say with --start when the plan began")
     else:
-        moment = dates.moment("at", args.at)
-        if plan.season and not moment.tzinfo:  # its offset may be one that the user never typed
-            moment = moment.replace(tzinfo=clock.start.tzinfo)
-        at = clock.time(moment)
+        # A season's offset may be one that the user never typed.
+        is_local = plan.season or dates.zone_name(clock.start)
+        at = clock.time(dates.moment("at", args.at, clock.start.tzinfo if is_local else None))
     if not 0 <= at < math.inf:
         raise ValueError(f"--at {args.at} is outside the plan; give a time from its start on")
     if plan.resumptions and at < (last := plan.resumptions[-1].at):
         raise ValueError(
-            f"--at {args.at} is before {number(last, unit)}, when the plan was last resumed; "
+            f"--at {args.at} is before {moment(clock, last)}, when the plan was last resumed; "
             f"record the news at {last:.15g} or later, with the batteries as they then are, or "
             "resume the file from before it"
         )
@@ -177,7 +176,7 @@ def _down(
     return {*down, *failed} - {*repaired}
 
 
-def _remaining(args: argparse.Namespace, given: inputs.Inputs, down: set[int]) -> dict[int, float]:
+def _remaining(args: Options, given: inputs.Inputs, down: set[int]) -> dict[int, float]:
     from camfence.io.batteries import read_batteries
 
     if args.remaining is None:

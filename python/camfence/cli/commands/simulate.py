@@ -12,16 +12,20 @@ from typing import TYPE_CHECKING
 import camfence
 from camfence._arrays import whole
 from camfence._messages import counted, percent, quoted
-from camfence.cli import inputs, outputs
+from camfence.cli import flags, inputs, outputs
 from camfence.cli.cluster import add_cluster, cluster
-from camfence.cli.incidents import Incidents, add_incidents
-from camfence.cli.model import duration
+from camfence.cli.described import power_line
+from camfence.cli.incidents import Incidents
 from camfence.cli.muting import muted
 from camfence.cli.planned import read_plan
-from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
-from camfence.cli.season import add_season, season_from, season_line
+from camfence.cli.season import season_line
 from camfence.cli.text import finite, number, show, show_json, table
+from camfence.io.project import keys
+from camfence.io.project.conditions import Conditions
+from camfence.io.project.options import Options
+from camfence.io.project.values import duration
+from camfence.model.clock import spoken
 from camfence.model.power import FREE
 from camfence.model.season import Season
 from camfence.scheduling.plan import Schedule
@@ -35,7 +39,9 @@ _SHOWN = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("simulation").add_argument
+    flags.add_project(parser, ("cameras", "site"))
+    group = parser.add_argument_group("simulation")
+    add = group.add_argument
     add(
         "--policy",
         action="append",
@@ -46,13 +52,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--duration", metavar="TIME", help="(default: the season, or else the roster's lifetime)")
     add("--runs", type=int, default=10, metavar="N", help="of each policy (default 10)")
     add("--seed", type=int, default=0, help="another seed gives other failures (default 0)")
-    add("-k", type=int, help="barriers awake at once (default 1)")
-    add("--breach-free", action="store_true", help="plan so, for the roster and the planner")
-    add("--heartbeat", metavar="TIME", help="how often agents call each other")
-    add_incidents(parser)
-    add_power(parser)
-    add_season(parser)
-    inputs.add_network(parser)
+    flags.add_flag(group, "k")
+    flags.add_flag(group, "breach_free", "plan so, for the roster and the planner")
+    flags.add_flags(parser, keys.INCIDENTS, keys.POWER, keys.DATES, keys.SEASON)
+    flags.add_network(parser)
     add_cluster(parser)
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON instead of the summary")
@@ -60,23 +63,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--quiet", action="store_true", help="show no progress")
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Options) -> int:
     policies = _policies(args)
     whole("--runs", args.runs, 1)
     whole("--seed", args.seed, 0)
-    sources = [args.plan, args.cameras, args.site, args.terrain, args.weather, *args.obstacles]
-    outputs.check_paths(args.plot, sources)
+    outputs.check_paths(args.plot, [args.plan, *flags.sources(args)])
     outputs.check_stills(args.plot)
     with Display(quiet=args.quiet) as display, cluster(args, display) as client:
         given, saved = _read(args, display)
         network, unit = given.network, given.time_unit
         incidents = Incidents.read(args, unit)
-        power = power_from(args, unit, saved._power if saved else FREE)
-        season = season_from(args, given, saved.season if saved else None)
-        k = checked_k(args.k if args.k is not None else saved.k if saved else 1)
-        heartbeat = (
-            None if args.heartbeat is None else duration("--heartbeat ", args.heartbeat, unit)
-        )
+        planned = (saved._power, saved.season) if saved else (FREE, None)
+        power, season, clock = Conditions.of(given, *planned)
+        k = checked_k(saved.k if saved and "k" not in args.given else args.k)
+        heartbeat = None if args.heartbeat is None else duration("heartbeat", args.heartbeat, unit)
         with muted():
             plan = saved
             if plan is None or "roster" in policies:
@@ -84,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
                 costs = power._asdict()
                 plan = schedule(
                     network,
-                    "optimal",
+                    args.method,
                     k,
                     args.breach_free,
                     **costs,
@@ -118,7 +118,7 @@ def run(args: argparse.Namespace) -> int:
         for path in args.plot:
             display("drawing")
             outputs.without_screen()
-            outputs.save(first.plot(*others, time_unit=unit, names=ids), path)
+            outputs.save(first.plot(*others, time_unit=unit, names=ids, start=clock.start), path)
     if args.json:
         facts = {name: _facts(result, ids) for name, result in results.items()}
         settings = {name: finite(value) for name, value in incidents._asdict().items()}
@@ -130,7 +130,7 @@ def run(args: argparse.Namespace) -> int:
             f"Simulated: {number(length, unit)}, in {counted(args.runs, 'run')} of each policy",
             *incidents.lines(unit),
             power_line(power, unit),
-            *season_line(network, season, unit),
+            *season_line(network, season, clock),
             *_report(results, ids, unit),
         ]
         show([*given.lines(), "", *lines, *outputs.saved(*args.plot)])
@@ -141,7 +141,7 @@ def _shown(display: Display, policy: str, stage: str, done: int, total: int) -> 
     display(f"{policy}: {stage}", done, total)
 
 
-def _policies(args: argparse.Namespace) -> list[str]:
+def _policies(args: Options) -> list[str]:
     """A saved schedule among them becomes `args.plan`."""
     policies = list(dict.fromkeys(args.policy or _NAMED))
     files = [name for name in policies if name not in _NAMED]
@@ -157,19 +157,15 @@ def _policies(args: argparse.Namespace) -> list[str]:
     return policies
 
 
-def _read(args: argparse.Namespace, display: Display) -> tuple[inputs.Inputs, Schedule | None]:
+def _read(args: Options, display: Display) -> tuple[inputs.Inputs, Schedule | None]:
     if args.plan is not None:
         return read_plan(args, display)[1:]
-    display("reading the site")
-    site = inputs.site_from(args)
-    return inputs.Inputs.read(args, site.reversed() if args.reverse else site, display), None
+    return inputs.Inputs.read(args, outputs.read_site(args, display), display), None
 
 
-def _duration(
-    args: argparse.Namespace, plan: Schedule, season: Season | None, unit: str | None
-) -> float:
+def _duration(args: Options, plan: Schedule, season: Season | None, unit: str | None) -> float:
     if args.duration is not None:
-        if not 0 < (length := duration("--duration ", args.duration, unit)) < math.inf:
+        if not 0 < (length := duration("duration", args.duration, unit)) < math.inf:
             raise ValueError(f"--duration {args.duration} cannot be played; give a time above 0")
         return length
     if season is None and not plan.lifetime:
@@ -197,22 +193,27 @@ def _facts(result: Simulation, ids: list[str]) -> dict[str, object]:
     }
 
 
+def _about(time: float, unit: str | None) -> str:
+    return spoken(time, unit, lambda value: f"{value:.3g}" if value < 1000 else f"{value:.0f}")
+
+
 def _report(results: dict[str, Simulation], ids: list[str], unit: str | None) -> Iterator[str]:
-    of_unit = f" ({unit})" * bool(unit)
     rows = [
         {
             "policy": name,
             "closed": percent(result.closed),
             "95% interval": " to ".join(map(percent, result.interval)),
             "openings a run": result.openings,
-            f"mean{of_unit}": result.mean_opening,
-            "longest": result.longest_opening,
+            "mean": _about(result.mean_opening, unit),
+            "longest": _about(result.longest_opening, unit),
         }
         for name, result in results.items()
     ]
     yield from ("", *table(rows, "--json"), "")
     for name, result in results.items():
         if worst := list(result.causes.items())[:_SHOWN]:
-            listed = ", ".join(f"{quoted(ids[camera])} {time:.3g}" for camera, time in worst)
-            yield f"Most time open{of_unit} under {name}, by camera: {listed}"
+            listed = ", ".join(
+                f"{quoted(ids[camera])} {_about(time, unit)}" for camera, time in worst
+            )
+            yield f"Most time open under {name}, by camera: {listed}"
     yield "Closed means that one barrier stands; an intruder who waits is not simulated"

@@ -5,20 +5,24 @@ from __future__ import annotations
 import argparse
 import json
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import camfence
 from camfence._messages import counted
-from camfence.cli import inputs, outputs
+from camfence.cli import flags, outputs
+from camfence.cli.described import power_line
 from camfence.cli.exposed import Exposed, add_exposure
 from camfence.cli.planned import outage_words, read_plan
-from camfence.cli.power import add_power, power_from, power_line
 from camfence.cli.progress import Display
-from camfence.cli.season import Lasting, add_season, season_from
-from camfence.cli.text import coordinates, number, places, show
+from camfence.cli.season import Lasting
+from camfence.cli.text import coordinates, moment, number, places, show, when
+from camfence.io.project import keys
+from camfence.io.project.conditions import Conditions
+from camfence.io.project.options import Options
 from camfence.io.schedules.schedule_json import finite, outage_record
+from camfence.model.clock import Clock
 from camfence.model.sites import Site, direction
 from camfence.verification.cautions import never_closed, of_changes
 
@@ -30,28 +34,26 @@ _SHOWN = 10
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plan", metavar="PLAN", help="a schedule saved as .json")
-    parser.add_argument("--breach-free", action="store_true", help="fail if there is a breach")
+    flags.add_project(parser, ("cameras", "site"))
+    flags.add_flag(parser, "breach_free", "fail if there is a breach")
     parser.add_argument("--trials", type=int, metavar="N", help="simulate N faulty surveys")
     parser.add_argument("--seed", type=int, default=0, help="for --trials (default: 0)")
-    add_power(parser)
-    add_season(parser)
+    flags.add_flags(parser, keys.POWER, keys.DATES, keys.SEASON)
     add_exposure(parser)
-    inputs.add_network(parser)
+    flags.add_network(parser)
     outputs.add_report(parser)
 
 
-def run(args: argparse.Namespace) -> int:
-    files = [*args.plot, args.plot_3d]
-    sources = [args.plan, args.cameras, args.site, args.terrain, args.weather, *args.obstacles]
-    outputs.check_paths(files, sources)
-    outputs.check_pictures(args.plot, args.plot_3d, args.tiles)
+def run(args: Options) -> int:
+    outputs.check(args)
     with Display(quiet=args.quiet) as display:
         saved, given, plan = read_plan(args, display, any_errors=args.trials is not None)
         network, site = given.network, given.network.site
-        plan = plan._replaced(**power_from(args, given.time_unit, plan._power)._asdict())
-        if (season := season_from(args, given, plan.season)) is not plan.season:
+        power, season, clock = Conditions.of(given, plan._power, plan.season)
+        plan = plan._replaced(**power._asdict())
+        if season is not plan.season:
             plan = plan._unclaimed()._replaced(season=season)
-        lasting = Lasting(network, plan, given.time_unit)
+        lasting = Lasting(network, plan, clock)
         display("checking barriers")
         report = camfence.verify(network, plan, progress=display)
         stated = saved.contradictions(plan)
@@ -66,9 +68,9 @@ def run(args: argparse.Namespace) -> int:
             trials = camfence.stress(
                 network, plan, trials=args.trials, seed=args.seed, progress=display
             )
-        page = outputs.page(args, given, *(f"Problem: {each}" for each in problems))
-        story = {"breach": breach, "exposure": exposed.found}
-        outputs.draw(network, plan, args.plot, args.plot_3d, display, page, **story)
+        notes = [*(f"Problem: {each}" for each in problems), *given.warnings()]
+        story: dict[str, Any] = {"breach": breach, "exposure": exposed.found}
+        outputs.draw(args, network, plan, clock, display, notes, **story)
 
     passed = not problems and not (breach and args.breach_free)
     if args.json:
@@ -106,13 +108,13 @@ def run(args: argparse.Namespace) -> int:
     lines.append(power_line(plan._power, given.time_unit))
     lines += lasting.lines()
     lines += [
-        f"Resumed at {number(each.at, given.time_unit)}: {len(each.failed):,} failed, "
+        f"Resumed at {moment(clock, each.at)}: {len(each.failed):,} failed, "
         + f"{len(each.repaired):,} repaired, " * bool(each.repaired)
         + f"{len(each.remaining):,} measured"
         for each in plan.resumptions
     ]
     lines += [
-        f"Outage: {outage_words(each, plan.k, given.time_unit)}"
+        f"Outage: {outage_words(each, plan.k, clock)}"
         for each in plan.outages
         if each.end > each.start
     ]
@@ -124,7 +126,7 @@ def run(args: argparse.Namespace) -> int:
     elif plan.is_optimal and not (problems or plan.season):
         lines.append("Optimal: claimed, and neither proved by the bottleneck nor refuted")
     if breach:
-        lines += _story(network, breach)
+        lines += _story(network, breach, clock)
     elif not problems:
         other = "" if plan._standing.all() else " but while the site is open"
         lines.append(f"No breach{other}: an intruder who waits for a change of shift is seen too")
@@ -139,7 +141,7 @@ def run(args: argparse.Namespace) -> int:
         lines += ["To close the breach, plan with --breach-free"] * bool(breach and not plan.season)
     else:
         lines.append("FAILED" + ("" if problems else ": the schedule is not breach-free"))
-    show([*given.lines(), "", *lines, *outputs.saved(*files)])
+    show([*given.lines(), "", *lines, *outputs.saved(*outputs.paths(args))])
     return int(not passed)
 
 
@@ -151,19 +153,19 @@ def _trials(trials: camfence.Stress, cameras: camfence.Cameras) -> Iterator[str]
         yield "  No errors were given, so no camera moved; pass --position-error or --heading-error"
 
 
-def _story(network: camfence.Network, breach: Breach) -> Iterator[str]:
+def _story(network: camfence.Network, breach: Breach, clock: Clock) -> Iterator[str]:
     first, last = breach.legs[0], breach.legs[-1]
     moves = [leg for leg in breach.legs[1:] if len(leg.route) > 1 or leg is last]
     stops = np.array([first.route[0], *(leg.route[0] for leg in moves), last.route[-1]])
     entry, *waits, exit = places(network.site, stops)
     lines = [
-        f"  waits at {at} until time {number(leg.time)}"
+        f"  waits at {at} until {when(clock, leg.time)}"
         for at, leg in zip(waits, moves, strict=True)
     ]
     if len(lines) > 3:
         lines[1:-1] = [f"  moves {len(lines) - 2} times more"]
     unseen = "never sure to be recorded" if network._footprints.erosion.any() else "never seen"
-    yield f"Breach at time {number(breach.time)}: an intruder, {unseen},"
+    yield f"Breach at {when(clock, breach.time)}: an intruder, {unseen},"
     yield f"  enters at {entry} in shift {first.shift}"
     yield from lines
     yield f"  leaves at {exit} in shift {last.shift}"

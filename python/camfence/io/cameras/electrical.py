@@ -17,7 +17,7 @@ from camfence.io.tables.table import Table
 from camfence.io.tables.units import TIMES
 from camfence.io.words import vocabulary
 from camfence.model import cameras
-from camfence.model.season import SECONDS
+from camfence.model.clock import SECONDS
 
 USABLE = 0.8
 """The share of a battery's rated capacity that a camera gets."""

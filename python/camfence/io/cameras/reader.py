@@ -28,6 +28,7 @@ from camfence.io.tables.dataframe import read_frame
 from camfence.io.tables.delimited import from_text
 from camfence.io.tables.table import Table
 from camfence.io.tables.units import time_unit_name
+from camfence.io.unread import Contents
 from camfence.model.cameras import Cameras
 from camfence.model.credit import credited
 from camfence.model.sites import Site
@@ -48,6 +49,7 @@ class CameraFile:
     skipped: int
     time_unit: str | None
     layout: Layout
+    contents: Contents
 
 
 def read_cameras(
@@ -161,7 +163,7 @@ def load_cameras(
     unit = parsed.time_unit
     turns = None if turns is None else turns[rows]
     layout = Layout(cameras, survey, pixels, unit, given, mapping, filled, layer, encoding, turns)
-    return CameraFile(cameras, notes, int(bad.sum()), unit, layout)
+    return CameraFile(cameras, notes, int(bad.sum()), unit, layout, parsed.contents())
 
 
 def _names_layer(found: Table | Layer, layer: str | None) -> bool:

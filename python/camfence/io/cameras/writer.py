@@ -10,7 +10,7 @@ import numpy as np
 
 from camfence._files import atomic_path
 from camfence.io.cameras.plausible import CODES
-from camfence.io.geo import crs as frames
+from camfence.io.geo.compass import on_the_globe
 from camfence.io.geo.geojson import need_map, write_features
 from camfence.io.source import FilePath
 from camfence.io.tables.delimited import as_id, open_for_spreadsheet, write_rows
@@ -36,9 +36,9 @@ def write_cameras(path: FilePath, cameras: Cameras, site: Site | None = None) ->
     columns = {name: getattr(cameras, name) for name in RULES}
     columns = {name: v for name, v in columns.items() if name not in OPTIONAL or cameras._has(name)}
     if site is not None and site.crs:
-        points = np.column_stack([columns.pop("x"), columns.pop("y")])
-        longitude, latitude = frames.convert(points, site.crs, frames.DEGREES).T
-        aims = frames.convert_headings(points, cameras.heading, site.crs, frames.DEGREES)
+        del columns["x"], columns["y"]
+        degrees, aims = on_the_globe(cameras, site.crs)
+        longitude, latitude = degrees.T
         columns = {
             "longitude": longitude,
             "latitude": latitude,

@@ -80,8 +80,8 @@ def need_map(path: object, site: Site | None) -> str:
     """The site's frame, without which there is no longitude and latitude to write."""
     if site is None or not site.crs:
         raise ValueError(
-            f"{path}: GeoJSON holds longitude and latitude, but the site has no place on the map; "
-            f"give the site as a file with a CRS, or name it with {option('crs')}"
+            f"{path}: this format holds longitude and latitude, but the site has no place on the "
+            f"map; give the site as a file with a CRS, or name it with {option('crs')}"
         )
     return site.crs
 

@@ -104,6 +104,12 @@ def _kind(tags: Mapping[str, Any], *, named: bool) -> str:
     return " ".join(said).lower().replace("_", " ")
 
 
+def says_what_it_is(name: str) -> bool:
+    """Whether a property has a say in what is built, is water, or stops an intruder."""
+    keys = *ground.UNDERGROUND, *ground.SUNK, *ground.RAISED, "estheight", "wall", "sheltertype"
+    return name.lower() in {*ground.KINDS, *_BUILT_KEYS, "action"} or fields.key(name) in keys
+
+
 def is_built(tags: Mapping[str, Any]) -> bool:
     is_tagged = any(cells.clean(tags.get(key)) not in {"no", *cells.EMPTY} for key in _BUILT_KEYS)
     return is_tagged or bool(ground.BUILT.search(_kind(tags, named=True)))

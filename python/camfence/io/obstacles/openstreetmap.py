@@ -14,6 +14,8 @@ from camfence.io.obstacles.outlines import Outline, line, mended, shape_of
 from camfence.io.words import ground
 
 KEYS = ("building", "building:part", "barrier", *ground.MAY_HIDE)
+READ = (*KEYS, *ground.FIELDS, "area", "fence_type", "fence:type", "material", "fence:material")
+"""The tags that this module reads, beside those that say what a thing is."""
 _ID = re.compile(r"(?:node|way|relation)/-?\d+|[nwra]\d+")
 
 Tags = Mapping[str, Any]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections import Counter, defaultdict
 from typing import Any
@@ -129,6 +130,17 @@ class Prisms:
         if why := columns.why_no_stop(tags, height):
             self.not_solid[why] += 1
         return not why
+
+    def contents(self) -> unread.Contents:
+        """Of the whole source, so that it does not depend on how far the cameras see."""
+        own = {self.column, self.units, self.stops, *openstreetmap.READ * self.source.is_osm}
+
+        @functools.cache
+        def is_read(name: str) -> bool:
+            return name in own or columns.says_what_it_is(name)
+
+        records = (each.properties for each in self.source.outlines)
+        return unread.contents_of(records, lambda name, _: is_read(name))
 
     def notes(self) -> list[str]:
         name, notes = self.source.name, list[str]()

@@ -58,6 +58,22 @@ def read_obstacles(
     `crs` is that of a source that states none. `report` is called with a line for each thing that
     was filled in, mended, incomplete or left out, and `strict` makes an assumption an error.
     """
+    obstacles, notes, _ = load_obstacles(source, site, cameras, height, solid, crs, layer, encoding)
+    deliver(notes, report, strict=strict)
+    return obstacles
+
+
+def load_obstacles(
+    source: FilePath | Sequence[FilePath] | Any,
+    site: Site,
+    cameras: Cameras | None,
+    height: float | str | None,
+    solid: bool,
+    crs: object,
+    layer: str | None,
+    encoding: str | None,
+) -> tuple[Obstacles, list[str], list[Prisms]]:
+    """The obstacles, the notes, and what was made of each source."""
     if not isinstance(site, Site):
         raise ValueError(f"site is {site!r}; give a Strip or a Ring, as read_site returns")
     if not isinstance(cameras, Cameras | None):
@@ -72,6 +88,7 @@ def read_obstacles(
         reach = float((cameras.range + 2 * cameras.position_error).max(initial=0))
     rows: list[Prism] = []
     notes: list[str] = []
+    made: list[Prisms] = []
     given = source if isinstance(source, list | tuple) else [source]
     sources = [read_source(each, layer, encoding) for each in given]
     lacking = [found.lacks_layer for found in sources if found.lacks_layer]
@@ -85,12 +102,12 @@ def read_obstacles(
         prisms = Prisms(found, fill, solid)
         for outline in near:
             prisms.add(outline)
+        made.append(prisms)
         rows += prisms.rows
         notes += prisms.notes()
     notes += _beyond_downloads(sources, site)
-    deliver(notes, report, strict=strict)
     obstacles = Obstacles(*([row[at] for row in rows] for at in range(3)))  # type: ignore[arg-type]
-    return credited(obstacles, OPENSTREETMAP * any(found.is_osm for found in sources))
+    return credited(obstacles, OPENSTREETMAP * any(found.is_osm for found in sources)), notes, made
 
 
 def _beyond_downloads(sources: list[Source], site: Site) -> list[str]:

@@ -3,77 +3,60 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from datetime import UTC, datetime, timedelta
+from collections.abc import Callable, Iterator
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from camfence._messages import option
-from camfence.io import dates
 from camfence.io.tables.delimited import open_for_spreadsheet, write_rows
-from camfence.model.season import SECONDS
+from camfence.model.clock import Clock, Rounding
 from camfence.scheduling.plan import Schedule
 
-
-class Clock:
-    """Turns times in the lifetimes' unit into whole seconds on the clock."""
-
-    def __init__(self, start: datetime | str, time_unit: str | None) -> None:
-        self.start = dates.moment("start", start)
-        if time_unit not in SECONDS:
-            raise ValueError(
-                f"clock times need the lifetimes' unit, one of {', '.join(SECONDS)}; "
-                f"give it as in {option('time_unit', 'hours')}"
-            )
-        self._seconds = SECONDS[time_unit]
-
-    def time(self, moment: datetime) -> float:
-        """The time in the schedule at a moment on the clock."""
-        if bool(moment.tzinfo) != bool(self.start.tzinfo):
-            raise ValueError(
-                f"give a UTC offset in both {moment.isoformat()} and {option('start')}, or none"
-            )
-        return (moment - self.start).total_seconds() / self._seconds
-
-    def text(self, time: float, rounding: Callable[[float], int]) -> str:
-        zone = self.start.tzinfo
-        try:
-            # Batteries run on elapsed time, whatever summer time does to the clock.
-            start = self.start.astimezone(UTC) if zone else self.start
-            seconds = rounding(round(time * self._seconds + start.microsecond / 1e6, 6))
-            moment = start.replace(microsecond=0) + timedelta(seconds=seconds)
-            return (moment.astimezone(zone) if zone else moment).isoformat(" ")
-        except OverflowError:
-            beyond = "past the year 9999" if time >= 0 else "before the year 1"
-            raise ValueError(
-                f"the schedule runs {beyond}; check {option('time_unit')}, "
-                f"or leave out {option('start')}"
-            ) from None
+_Cell = TypeVar("_Cell")
 
 
-def write_roster(
-    path: Path, ids: Any, plan: Schedule, clock: Clock | None, unit: str | None
-) -> None:
-    """Rows go by camera, then by time. Clock times round outwards, so that shifts never part."""
+def on_the_clock(clock: Clock, time: float, rounding: Rounding) -> datetime:
+    """For a clock with a start. A roster must hold every one of its times."""
+    if (date := clock.date(time, rounding)) is None:
+        beyond = "past the year 9999" if time >= 0 else "before the year 1"
+        raise ValueError(
+            f"the schedule runs {beyond}; check {option('time_unit')}, "
+            f"or leave out {option('start')}"
+        )
+    return date
+
+
+def stretches(
+    plan: Schedule, cell: Callable[[float, Rounding], _Cell]
+) -> Iterator[tuple[int, _Cell, _Cell | None, float]]:
+    """Each one's camera, wake, sleep and length, by camera and then by time.
+
+    `cell` writes a time. Times round outwards, so that shifts never part.
+    """
     roster, times = plan._roster, plan._times.tolist()
     # Many cameras wake for one shift, and writing a time is slow.
     by_shift = np.zeros(len(times))
     by_shift[roster.first] = roster.wake
     early = by_shift.tolist()
-    wakes = [clock.text(time, math.floor) if clock else _number(time) for time in early]
-    sleeps = [
-        "" if time == math.inf else clock.text(time, math.ceil) if clock else _number(time)
-        for time in times
-    ]
-    stretches = zip(*(column.tolist() for column in roster[:3]), strict=True)
+    wakes = [cell(time, math.floor) for time in early]
+    sleeps = [None if time == math.inf else cell(time, math.ceil) for time in times]
+    for camera, first, last in zip(*(column.tolist() for column in roster[:3]), strict=True):
+        yield camera, wakes[first], sleeps[last], times[last] - early[first]
+
+
+def write_roster(path: Path, ids: Any, plan: Schedule, clock: Clock) -> None:
+    def text(time: float, rounding: Rounding) -> str:
+        return on_the_clock(clock, time, rounding).isoformat(" ") if clock.start else _number(time)
+
     rows = (
-        (ids[camera], wakes[first], sleeps[last], _number(times[last] - early[first]))
-        for camera, first, last in stretches
+        (ids[camera], wake, sleep or "", _number(length))
+        for camera, wake, sleep, length in stretches(plan, text)
     )
-    stamp = f" ({unit})" if unit else ""
-    header = ["id", *(name + ("" if clock else stamp) for name in ("wake", "sleep"))]
+    stamp = f" ({clock.unit})" if clock.unit else ""
+    header = ["id", *(name + ("" if clock.start else stamp) for name in ("wake", "sleep"))]
     with open_for_spreadsheet(path, ids) as file:
         write_rows(file, [*header, f"duration{stamp}"], rows, path.suffix.lower())
 

@@ -8,6 +8,7 @@ import os
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Any, TextIO
 
@@ -18,7 +19,7 @@ from camfence._tolerances import SAVED_WITHIN
 from camfence.coverage.graph import Graph
 from camfence.coverage.network import Network
 from camfence.io.schedules import conditions
-from camfence.io.schedules.season_record import record_of, season_in
+from camfence.io.schedules.season_record import record_of, season_in, start_in, start_record
 from camfence.io.source import FilePath, decode, parse_json, read_bytes
 from camfence.io.tables.units import TIMES
 from camfence.model.power import Power
@@ -64,7 +65,9 @@ def outage_record(outage: Outage) -> dict[str, object]:
     return outage._asdict() | {"end": finite(outage.end)}
 
 
-def dump(file: TextIO, network: Network | Graph, plan: Schedule, **extra: object) -> None:
+def dump(
+    file: TextIO, network: Network | Graph, plan: Schedule, start: datetime | None, **extra: object
+) -> None:
     """A key to a line, then a shift to a line."""
     ids = camera_ids(network)
     planned = conditions.conditions(network, plan) if isinstance(network, Network) else {}
@@ -102,6 +105,7 @@ def dump(file: TextIO, network: Network | Graph, plan: Schedule, **extra: object
         "shift_count": len(plan.shifts),
         "wake_ups": plan.wake_ups,
         "bottleneck": ids[plan.bottleneck].tolist(),
+        **(start_record(start) if start else {}),
         **extra,
     }
     lines = (f' "{key}": {json.dumps(value, allow_nan=False)},\n' for key, value in head.items())
@@ -169,6 +173,16 @@ class ScheduleFile:
     @cached_property
     def season(self) -> Season | None:
         return season_in(self.name, self.document.get("season"))
+
+    @cached_property
+    def start(self) -> datetime | None:
+        """When the plan begins, if it was saved with a date."""
+        try:
+            return start_in(self.document) or (self.season.start if self.season else None)
+        except (ValueError, TypeError):
+            stated = " ".join(str(self.document.get(key, "")) for key in ("start", "time_zone"))
+            wanted = "a date as in 2030-06-01T18:00, and any time_zone as in Europe/Zurich"
+            raise self._bad("start", stated.strip(), wanted) from None
 
     def schedule(self, network: Network | Graph) -> Schedule:
         """A claim to be breach-free is kept only for the direction that it was made for."""

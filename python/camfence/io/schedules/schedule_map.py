@@ -24,10 +24,11 @@ _BATCH = 1_000
 
 
 def write_map(path: Path, network: Network, plan: Schedule) -> None:
-    write_features(path, _features(network, plan, need_map(path, network.site)))
+    write_features(path, features(network, plan, need_map(path, network.site)))
 
 
-def _features(network: Network, plan: Schedule, frame: str) -> Iterator[tuple[dict[str, Any], str]]:
+def features(network: Network, plan: Schedule, frame: str) -> Iterator[tuple[dict[str, Any], str]]:
+    """Properties and GeoJSON geometry: the ground, then cameras and footprints, then barriers."""
     text = partial(geometry_text, frame=frame)
     site, cameras = network.site, network.cameras
     line = shapely.LinearRing if isinstance(site, Ring) else shapely.LineString

@@ -18,6 +18,7 @@ from camfence.io.tables.forms import ungrouped
 from camfence.io.tables.table import Table
 from camfence.io.tables.units import FOREIGN, PERCENT
 from camfence.io.tables.values import LARGE
+from camfence.io.unread import READ, Contents
 
 _DELAY = re.compile(r"\D{0,12}\d(?!\d*([-/.:])\d+\1\d)")
 _NUMERIC = ("trigger", "night_range", "night_power", "solar")
@@ -95,11 +96,25 @@ class Columns:
 
     def unused(self) -> list[int]:
         """The columns that hold something and have fed no field."""
-        used = {*self.consulted, *self.reference_at.values(), *self.unit_at.values()}
-        for field in self.read.keys() & self.found.keys():
-            column = self.found[field]
-            used |= {column.at, column.at if column.fallback is None else column.fallback}
-        return [at for at in self._filled if at not in used]
+        uses = self._uses(self.read)
+        return [at for at in self._filled if at not in uses]
+
+    def _uses(self, read: Collection[str]) -> dict[int, str]:
+        others = *self.consulted, *self.reference_at.values(), *self.unit_at.values()
+        uses = dict.fromkeys(others, READ)
+        for field, column in self.found.items():
+            if field in read:
+                uses |= {at: field for at in (column.at, column.fallback) if at is not None}
+        return uses
+
+    def contents(self) -> Contents:
+        """What became of each column. That of the turns is used, though only by `aim`."""
+        uses = self._uses({*self.read, "turn"})
+        found: Contents = {}
+        for at, header in enumerate(self.table.header):
+            if (header or at in self._filled) and not found.get(name := header or "(unnamed)"):
+                found[name] = uses.get(at, "")
+        return found
 
     def unread(self) -> dict[str, set[str]]:
         """Some of the values of each of those, by its name."""

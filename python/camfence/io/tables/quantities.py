@@ -15,7 +15,7 @@ from camfence.io.tables import cells, fields, headers
 from camfence.io.tables.columns import Columns, name_of
 from camfence.io.tables.units import TIMES
 from camfence.io.tables.values import LARGE, parse_cell
-from camfence.model.season import SECONDS
+from camfence.model.clock import SECONDS
 
 _THOUSANDTH = 0.001
 """Millimetres and milliseconds run into thousands too."""

@@ -6,7 +6,7 @@ import math
 
 from camfence._messages import option
 from camfence.io.words import vocabulary
-from camfence.model.season import SECONDS
+from camfence.model.clock import SECONDS
 
 
 def _spellings(sizes: dict[str, float]) -> dict[str, float]:

@@ -17,7 +17,8 @@ from camfence.io.source import FilePath
 from camfence.io.tables.units import time_unit_name
 from camfence.io.weather import sky
 from camfence.io.weather.files import Weather, read_file
-from camfence.model.season import MAX_SUN, SECONDS, Season
+from camfence.model.clock import SECONDS
+from camfence.model.season import MAX_SUN, Season
 from camfence.model.sites import Site
 
 MAX_DAYS = 3660
@@ -62,7 +63,7 @@ def read_weather(
     if first.tzinfo is None:
         first = first.replace(tzinfo=last.tzinfo or local)
         notes.append(f"The season starts at {first.isoformat(' ', 'minutes')}; no summer time")
-    count = _hours_between(first, last.replace(tzinfo=last.tzinfo or first.tzinfo))
+    count = _hours_between(first, dates.moment("end", end, first.tzinfo))
     night, is_sunless = sky.darkness(first.timestamp() / 3600, count, latitude, longitude)
     sun = np.zeros(count)
     if weather is None:

@@ -1,9 +1,9 @@
 // Leaflet pans and zooms; plain canvases do the drawing. As Leaflet's own polygons, 100,000
 // footprints take seconds to zoom.
 
-import { element } from "./text.js";
+import { element, svgElement } from "./text.js";
 
-const { L } = globalThis;
+export const { L } = globalThis;
 const MARGIN = 0.15; // of the map's size, drawn beyond each edge for a drag to reveal
 
 /** Whether the tile server's policy forbids a request from this page. */
@@ -36,6 +36,17 @@ export class Stage {
       return { pen: canvas.getContext("2d"), overlay };
     });
     this.scratch = element("canvas").getContext("2d");
+  }
+
+  /** Off the globe there is only the y axis, from which headings count. */
+  addNorthArrow(north) {
+    const words = north ? "true north" : "y axis";
+    const arrow = svgElement("svg", { viewBox: "-20 -20 40 40", role: "img", "aria-label": words });
+    const transform = `rotate(${north?.arrow ?? 0})`;
+    arrow.append(svgElement("path", { d: "M0 -18L9 14L0 7L-9 14Z", transform }));
+    const control = L.control({ position: "topright" });
+    control.onAdd = () => element("div", { id: "north" }, arrow, words);
+    control.addTo(this.map);
   }
 
   latLng(x, y) {

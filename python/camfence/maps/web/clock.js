@@ -1,6 +1,6 @@
 // The slider and its buttons. Dragging moves through time; keys and buttons step by shifts.
 
-import { byId, counted, element, number, svgElement } from "./text.js";
+import { byId, counted, element, number, span, svgElement } from "./text.js";
 import { chargeAt } from "./timetable.js";
 
 const KEY_STEPS = {
@@ -70,12 +70,13 @@ export function startClock(scene, now, changed) {
   return byHand(go);
 }
 
-function stateWords({ plan, unit, intruder, cameras }, { time, shift, onShift, early }) {
+function stateWords({ plan, unit, intruder, cameras, calendar }, { time, shift, onShift, early }) {
   const { season } = plan, isDay = season && !season.night[season.stepAt(time)];
-  const when = [season?.date(time), season && (isDay ? "day" : "night")].filter(Boolean)
-    .reduce((words, more) => `${words}, ${more}`, `Time ${number(time, unit)}`);
+  const when = [calendar.date(time), season && (isDay ? "day" : "night")].filter(Boolean)
+    .reduce((words, more) => `${words}, ${more}`, `Time ${span(time, unit)}`);
   if (shift === plan.count) return `${when}: the schedule has ended, and no barrier is awake.`;
-  const span = `${number(plan.times[shift])} to ${number(plan.times[shift + 1])}`;
+  const [from, to] = [0, 1].map((next) => plan.times[shift + next])
+    .map((time) => calendar.date(time) ?? number(time));
   const more = early.length ? `, and ${number(early.length)} for a handover` : "";
   const light = isDay && cameras.night && plan.atNight[shift]
     ? " It meets the night, so it has the night's footprints."
@@ -83,7 +84,7 @@ function stateWords({ plan, unit, intruder, cameras }, { time, shift, onShift, e
   const lost = shift + 1 >= intruder.offsets.length
     ? " The intruder's ground is not drawn this far."
     : "";
-  return `${when}: shift ${number(shift)} (${span}), ${
+  return `${when}: shift ${number(shift)} (${from} to ${to}), ${
     counted(onShift.size, "camera")
   } awake${more}.${light}${lost}`;
 }

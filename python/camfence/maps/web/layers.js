@@ -1,6 +1,7 @@
 // The layers, from the bottom up. Each has a name, `draw`, and `key` for the legend.
 // Colours are Okabe and Ito's, and a shape, a hatch or a dash tells each layer apart without them.
 
+import { L } from "./canvas.js";
 import { Shapes } from "./shapes.js";
 import { element, number } from "./text.js";
 
@@ -151,6 +152,34 @@ function siteLayer({ sides }, area, fill) {
   };
 }
 
+function fenceLayer(fence) {
+  const draw = (pen, corners) => {
+    ink(pen, INK, INK, 1.5, [9, 4, 1, 4]);
+    polyline(pen, corners);
+  };
+  return {
+    name: "fence line",
+    key: (pen) => draw(pen, [[1, 9], [25, 9]]),
+    draw(pen, view) {
+      // Dashes are laid out along the whole line, which at a deep zoom is millions of pixels.
+      for (const run of runsWithin(pixels(view, fence), view)) draw(pen, run);
+    },
+  };
+}
+
+/** The parts of a line that lie on the sheet. */
+function runsWithin(corners, { width, height }) {
+  const bounds = L.bounds([0, 0], [width, height]), runs = [];
+  for (let i = 1; i < corners.length; i++) {
+    const part = L.LineUtil.clipSegment(L.point(corners[i - 1]), L.point(corners[i]), bounds);
+    if (!part) continue;
+    const [from, to] = part.map(({ x, y }) => [x, y]), last = runs.at(-1)?.at(-1);
+    if (last?.[0] === from[0] && last[1] === from[1]) runs.at(-1).push(to);
+    else runs.push([from, to]);
+  }
+  return runs;
+}
+
 function obstacleLayer(kind) {
   const areas = new Shapes(kind.areas), walls = new Shapes(kind.walls), look = OBSTACLES[kind.name];
   return {
@@ -206,7 +235,7 @@ function exposureLayer({ length, shift, route, place }, now) {
   };
 }
 
-function breachLayer({ breach, plan }, now) {
+function breachLayer({ breach, plan, calendar }, now) {
   return {
     name: "breach",
     key: (pen) => arrow(pen, [[3, 9], [18, 9]]),
@@ -225,7 +254,7 @@ function breachLayer({ breach, plan }, now) {
         ink(pen, "white", RED, 2);
         mark(pen, [x, y], 4);
         if (leg === (moves.find(({ shift }) => shift >= now.shift) ?? moves.at(-1))) {
-          label(pen, `waits until ${number(plan.times[leg.shift])}`, [x, y - 10], RED);
+          label(pen, `waits until ${calendar.when(plan.times[leg.shift])}`, [x, y - 10], RED);
         }
       }
     },
@@ -316,6 +345,7 @@ export function makeLayers(scene, stage, now) {
     seenLayer(cameras.night ? "footprints by day" : "footprints", footprints, seen, 0.18),
     cameras.night && seenLayer("footprints by night", byNight, NIGHT, 0.13, [3, 3]),
     ...site.obstacles.map(obstacleLayer),
+    site.fence && fenceLayer(site.fence),
     {
       name: "cameras",
       key(pen) {

@@ -1,11 +1,12 @@
 // Puts the page together.
 
+import { Calendar } from "./calendar.js";
 import { describeCamera } from "./camera.js";
 import { lacksReferer, Stage } from "./canvas.js";
 import { startClock } from "./clock.js";
 import { makeLayers } from "./layers.js";
 import { Shapes } from "./shapes.js";
-import { byId, counted, element, number } from "./text.js";
+import { byId, counted, element, number, span } from "./text.js";
 import { Timetable } from "./timetable.js";
 import { unpack } from "./unpack.js";
 
@@ -19,6 +20,7 @@ function sceneOf(data) {
   return {
     ...data,
     plan,
+    calendar: new Calendar(data.calendar, data.unit),
     footprints,
     /** They are the same footprints if the dark limits no camera. */
     byNight: data.cameras.night ? new Shapes(data.cameras.night.footprints) : footprints,
@@ -32,12 +34,12 @@ function sceneOf(data) {
 function titleOf({ cameras: { ids }, plan, route, unit }) {
   const cameras = counted(ids.length, "camera");
   if (!plan) return cameras;
-  if (plan.count) return `Lifetime ${number(plan.lifetime, unit)} from ${cameras}`;
+  if (plan.count) return `Lifetime ${span(plan.lifetime, unit)} from ${cameras}`;
   if (route) return `No barrier among ${cameras}: an intruder can cross unseen`;
   return `No shift of ${counted(plan.k, "barrier")} among ${cameras}`;
 }
 
-function summaryOf({ plan, unit, breachedIn, lifetimeBefore, notes }) {
+function summaryOf({ plan, unit, calendar, breachedIn, lifetimeBefore, notes }) {
   const parts = [];
   if (notes.some(isProblem)) parts.push("FAILED its check: see the notes");
   if (plan?.count) {
@@ -45,23 +47,28 @@ function summaryOf({ plan, unit, breachedIn, lifetimeBefore, notes }) {
     const isSound = !notes.some(isProblem);
     const { season } = plan;
     if (season && !season.isLasted) {
-      const when = (time) => season.date(time) ?? number(time, unit);
-      parts.push(`ends at ${when(plan.lifetime)}, and the season at ${when(season.duration)}`);
+      const [end, last] = [plan.lifetime, season.duration].map((time) => calendar.when(time));
+      parts.push(`ends at ${end}, and the season at ${last}`);
+    } else if (calendar.date(plan.lifetime)) {
+      parts.push(`${calendar.date(0)} to ${calendar.date(plan.lifetime)}`);
     }
     if (season?.isLasted && isSound) parts.push("lasts the season");
     else if (plan.isOptimal && isSound) parts.push("the most that these cameras allow");
-    if (!plan.isOptimal && plan.upperBound) parts.push(`upper bound ${number(plan.upperBound)}`);
+    if (!plan.isOptimal && plan.upperBound) {
+      parts.push(`upper bound ${span(plan.upperBound, unit)}`);
+    }
     if (plan.outages.length) parts.push(counted(plan.outages.length, "outage"));
     if (!plan.breachFree) parts.push("not guaranteed against an intruder who waits");
     if (breachedIn !== undefined) {
-      parts.push(`breached at time ${number(plan.times[breachedIn], unit)}`);
+      const time = plan.times[breachedIn];
+      parts.push(`breached at ${calendar.date(time) ?? `time ${span(time, unit)}`}`);
     } else if (plan.breachFree && isSound) {
       parts.push(plan.outages.length ? "breach-free otherwise" : "breach-free");
     }
     if (plan.standby) parts.push(`standby ${number(100 * plan.standby)}%`);
-    if (plan.handover) parts.push(`handover ${number(plan.handover, unit)}`);
+    if (plan.handover) parts.push(`handover ${span(plan.handover, unit)}`);
   }
-  if (lifetimeBefore) parts.push(`lifetime before: ${number(lifetimeBefore[0], unit)}`);
+  if (lifetimeBefore) parts.push(`lifetime before: ${span(lifetimeBefore[0], unit)}`);
   return parts.join(" · ");
 }
 
@@ -95,7 +102,8 @@ function addKey(layer, toggled) {
 }
 
 function addPlaces(scene, stage, setTime) {
-  const { cameras, plan, changes, breach, route, gap, exposure, reach, unit, breachedIn } = scene;
+  const { cameras, plan, changes, breach, route, gap, exposure, reach, breachedIn } = scene;
+  const when = (time) => scene.calendar.when(time);
   const add = (name, points, time, shift) => {
     const onclick = () => {
       if (points?.length) stage.show(points, points === stage.box ? 0 : 2 * reach);
@@ -121,10 +129,10 @@ function addPlaces(scene, stage, setTime) {
     );
   }
   for (const { at, failed, repaired } of plan?.resumptions ?? []) {
-    add(`Resumed at ${number(at, unit)}`, postsOf([...failed, ...repaired]), at);
+    add(`Resumed at ${when(at)}`, postsOf([...failed, ...repaired]), at);
   }
   for (const [start, end] of plan?.outages ?? []) {
-    add(`Outage, ${number(start)} to ${number(end, unit)}`, null, start);
+    add(`Outage, ${when(start)} to ${when(end)}`, null, start);
   }
 }
 
@@ -165,6 +173,7 @@ function build(scene) {
     ...plan?.awake(0, 0),
   };
   const stage = new Stage(scene.site.window, scene.tiles, scene.credit);
+  stage.addNorthArrow(scene.north);
   const { still, moving, top } = makeLayers(scene, stage, now);
   const isOn = (layer) => !layer.isOff;
   let updatePanel = null;

@@ -1,10 +1,4 @@
-// Night, sun and dates.
-
-const DATE = new Intl.DateTimeFormat("en-GB", {
-  dateStyle: "medium",
-  timeStyle: "short",
-  timeZone: "UTC",
-});
+// Night and sun.
 
 export class Season {
   constructor(season) {
@@ -23,14 +17,5 @@ export class Season {
   /** A time that only rounding keeps from the start of a step is in it. */
   stepAt(time) {
     return Math.min(Math.floor(time / this.step * (1 + 1e-12)), this.sun.length - 1);
-  }
-
-  /** The date on the site's clock, or null if the season has no start. */
-  date(time) {
-    if (!this.calendar) return null;
-    const elapsed = Math.round(time * this.calendar.seconds);
-    const [, start] = this.calendar.starts.findLast(([since]) => since <= Math.max(elapsed, 0));
-    const date = new Date(1000 * (start + elapsed));
-    return isNaN(date) ? null : DATE.format(date);
   }
 }
