@@ -1,11 +1,26 @@
-"""Visibility and speed beside GDAL's viewshed, on the GeoTIFFs that docs/terrain.md names.
+"""Visibility and speed beside GDAL's viewshed.
 
-    python benchmarks/viewshed.py --data FOLDER [--compare] [--gdal-python /usr/bin/python3]
+The folder of `--data` holds `lidar_1m_utm.tif` (opengeos/lidar, 1 m cells) and
+`stormlake_30m_utm_nodata.tif` (USGS LANDFIRE, 30 m cells). On each, 1,000 cameras 6 m high stand on
+random cell centres and look all round at a chin 1.5 m high.
 
-GDAL's bindings belong to the system's Python (Debian: python3-gdal), so viewshed_gdal.py runs there
-and times its own calls: raster and results in memory, with no process start or file counted. Both
-sides get the same cameras, on cell centres, and answer for the same cells. Each has one thread, and
-its CPU time counts.
+`--compare` gives the share of cells with data and within range on which GDAL agrees, as it is and
+with its observer's cell sunk. GDAL comes from `sudo apt-get install gdal-bin python3-gdal`.
+
+Three things explain the rest.
+
+- GDAL 3.6.2 hides ground downhill of the observer. It acts as if cells beside the observer were no
+  lower than the ground under it. On a bare plane that falls 10 m in each 30 m cell, a 6 m mast sees
+  almost nothing below it. Sinking undoes this: the one cell under the camera is sunk and the mast
+  lengthened to match, which leaves the lens where it was.
+- GDAL approximates. It carries a horizon from cell centre to cell centre, where camfence follows
+  the line. With the cell sunk, at least 88% of the cells that differ are next to the edge of a
+  shadow, and the median line passes within half a metre of the ground.
+- GDAL sees across the fringe of missing data, which accounts for up to 13% of those that differ on
+  Storm Lake.
+
+Where the two differ, sampling the line at 2,000 points sides with camfence in at least 99% of the
+cases checked.
 """
 
 import argparse

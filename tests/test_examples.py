@@ -34,9 +34,8 @@ def blocks(page):
 @pytest.mark.slow
 def test_code_in_the_docs(page, capsys):
     """A comment after a print is what it prints."""
-    shell = transcripts.Shell()
     for command, shown in transcripts.steps(page.read_text("utf-8")):
-        printed = shell.run(command)
+        printed = transcripts.run(command)
         assert transcripts.matches(shown, printed), f"$ {command}\n{printed}"
     code = "\n".join(blocks(page))
     exec(compile(code, str(page), "exec"), {"__name__": "docs"})

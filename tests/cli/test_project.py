@@ -68,6 +68,9 @@ def test_every_key_is_a_flag_of_init_and_stands_in_the_file(call):
 
 
 def test_the_first_version_opens(call):
+    stored = pickle.loads((FIXTURES / "project_v4.pickle").read_bytes())
+    assert cf.schedule(stored.network, **stored.options).lifetime == pytest.approx(29.8)
+    assert stored.start.tzinfo.key == "Europe/Zurich"
     shutil.copy(FIXTURES / "project_v1.toml", "camfence.toml")
     project = cf.read_project()
     assert project.network.cameras.position_error.tolist() == [0.5, 0.5]
@@ -155,10 +158,10 @@ def test_so_does_a_new_tag_or_a_column_in_a_saved_file(call):
     walls("w.geojson", height=0.2)
     walls("s.geojson")
     call(f"init c.csv {FLAGS} --crs local --obstacles w.geojson --spots s.geojson")
-    place = "place --new height=1.6,fov=360,range=40,lifetime=9 --goal 35 --out o.csv"
+    place = "place --new height=1.6,fov=360,lifetime=9 --goal 5 --out o.csv"
     call(place)
-    edit("added", "added,Stolen", "o.csv")
-    assert '"Stolen"' in call("plan o.csv", 2)
+    Path("o.csv").write_text(Path("o.csv").read_text().replace("\n", ",Owner 2\n"))
+    assert 'cameras: "Owner 2"' in call("plan o.csv", 2)
     walls("s.geojson", owner="me")
     assert 'ignored.spots: "owner"' in call(place, 2)
     walls("w.geojson", height=0.2, crown=4)

@@ -29,28 +29,19 @@ def matches(shown, printed):
     return re.fullmatch(pattern, printed) is not None
 
 
-class Shell:
+def run(command):
     """As much of a shell as the pages use, in this process."""
-
-    def __init__(self):
-        self.arrays = {}
-
-    def run(self, command):
-        command = command.replace("\\\n", "")
-        if array := re.fullmatch(r"(\w+)=\((.*)\)", command):
-            self.arrays[f"${{{array[1]}[@]}}"] = shlex.split(array[2])
-            return ""
-        words = [part for word in shlex.split(command) for part in self.arrays.get(word, [word])]
-        printed = io.StringIO()
-        with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
-            match words:
-                case ["camfence", *arguments]:
-                    main([*arguments, "--quiet"])
-                case ["python", script]:
-                    runpy.run_path(str(ROOT / script), run_name="__main__")
-                case ["head", count, path]:
-                    lines = Path(path).read_text("utf-8-sig").splitlines()
-                    print(*lines[: -int(count)], sep="\n")
-                case _:
-                    raise ValueError(f"cannot run {command}")
-        return printed.getvalue()
+    words = shlex.split(command.replace("\\\n", ""))
+    printed = io.StringIO()
+    with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
+        match words:
+            case ["camfence", *arguments]:
+                main([*arguments, "--quiet"])
+            case ["python", script]:
+                runpy.run_path(str(ROOT / script), run_name="__main__")
+            case ["sed", "-i", script, path]:
+                _, old, new, _ = script.split("/")
+                Path(path).write_text(re.sub(old, new, Path(path).read_text("utf-8")), "utf-8")
+            case _:
+                raise ValueError(f"cannot run {command}")
+    return printed.getvalue()

@@ -4,7 +4,7 @@
 // The invariant: a camera sleeps only once it knows that its replacement is up. So messages that
 // are lost, late, repeated or out of order cost battery, and never open a site whose guards all
 // work. The agent believes any well-formed message, so the radio link must be authenticated.
-// src/agent/protocol.hpp has the protocol, and docs/simulation.md the format of its messages.
+// src/agent/protocol.hpp has the protocol, and docs/embedding.md the format of its messages.
 #pragma once
 
 #include <cstdint>

@@ -2,7 +2,7 @@
 //
 // An option is one connected footprint, and a camera's options exclude each other. The search knows
 // no geometry beyond which options meet, and how far along the site each camera stands.
-// docs/placing.md has the method. Results depend on the arguments alone.
+// camfence/planning/aiming/__init__.py has the method. Results depend on the arguments alone.
 #pragma once
 
 #include <cstdint>

@@ -5,6 +5,9 @@
 // coordinates up to 1e9.
 //
 // The search takes O(cameras + pairs whose bounding boxes nearly meet) time.
+//
+// Pairs of footprints are sifted by bounding octagons, then by inscribed discs and polygons,
+// without a branch. Only the few that remain meet the exact test.
 #pragma once
 
 #include "camfence/coverage.hpp"

@@ -20,6 +20,10 @@
 // excess, arc or total can then exceed it either.
 //
 // Complexity. O(n^2 m) at worst; a few passes over the links on graphs of real sites.
+//
+// Speed. Cameras are renumbered breadth first from the end, so that neighbours share the cache and
+// the first labels come free. On large graphs a seeded coin breaks ties, and on wide ones jammed
+// excess waits for the next global relabelling.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,13 @@
-"""`--new` and `--goal`: the model of camera to add, and how long the site is to be closed."""
+"""`--new` and `--goal`: the model of camera to add, and how long the site is to be closed.
+
+A field that `--new` leaves out comes from its flag, such as `--position-error`. Failing that, a
+survey error, a trigger, a night range or a night power is the worst among the old cameras, and any
+other field has its default, which `--strict` refuses for `fov`, `range`, `lifetime` and the angles.
+The height has no default. The summary gives the whole model.
+
+Times are converted to the unit of the old lifetimes or of `--time-unit`; from nothing, the model's
+lifetime may set it. Where the lifetimes have no unit, a time that has one is refused.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""The graph that schedulers run on, whose nodes are pieces of footprints."""
+"""The graph that schedulers run on, whose nodes are pieces of footprints.
+
+A ring is cut open along a *seam*, a straight line from entry to exit where the cameras are many,
+and a footprint that lies across the seam becomes a piece on either side. A barrier on a ring is a
+cycle that crosses the seam an odd number of times. It may cross more than once, so the cut loses no
+barrier.
+"""
 
 from __future__ import annotations
 

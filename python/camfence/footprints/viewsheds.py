@@ -1,4 +1,33 @@
-"""Footprints on terrain, sampled on a lattice. cpp/include/camfence/terrain.hpp has the terms."""
+"""Footprints on terrain, sampled on a lattice. cpp/include/camfence/terrain.hpp has the terms.
+
+The ground is bilinear between cell centres, and level in the outer half of the border cells. A
+camera's `height` is above the ground under it. It sees a target at a point when:
+
+- the point is within its `range`, measured horizontally, and within its `fov`;
+- it looks down on the whole face at an angle between `min_angle` and `max_angle`;
+- the straight line from the lens to the chin nowhere passes below the ground.
+
+An obstacle's top is its `height` above the ground under each of its points, so a wall follows a
+slope. The line from the lens to the chin must not pass through one, and is tested exactly. A solid
+obstacle links to each piece that has a point in it, or a step that reaches it.
+
+With a `position_error`, a point counts only if the camera sees it from every place within that
+distance that is not inside a taller obstacle. The lens is `height` above the ground at each place.
+Ground without data within that distance makes the camera blind.
+
+The places are bounded, not sampled, as cpp/src/viewshed/worst_case.hpp says. A patch of them is
+quartered at most eight times, until its radius is 1/16 of the resolution or the error, if smaller.
+
+Hills break a footprint into pieces. A camera is no bridge between its own pieces, and spends its
+battery once however many a barrier uses. A piece is dropped when no barrier needs it, because all
+the pieces that it meets also meet each other. Pieces at an end, and each camera's largest, are
+kept. `link_count` and the degrees that `enhancing` uses count what is left.
+
+`place` works at the default resolution that its result will have.
+
+A view that spans over 20 million cells is much slower, since each line is then followed by itself.
+With a position error each line may be followed too, so the cells along it count towards the limit.
+"""
 
 from __future__ import annotations
 

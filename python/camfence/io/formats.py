@@ -1,4 +1,27 @@
-"""Telling a file's format by its content, since names mislead."""
+"""Telling a file's format by its content, since names mislead.
+
+What a map file has, and what then happens, for cameras, sites and obstacles alike:
+
+- Layers, or KML folders: `layer` picks one, as in `Cameras` or `North/Cameras`, and a name that the
+  file lacks is refused. Without it, folders are read as one, with a note.
+- GPX: Waypoints are cameras; routes and tracks are sites and walls. `ele` is no height.
+- A table with lines or polygons in WKT: It gives a site or obstacles, as GeoJSON would.
+- Values inside a value: They become columns: nested JSON, `tags`, GDAL's `other_tags`, GPX
+  extensions, and a table or `name: value` lines in a KML or GPX description.
+- A nested name such as `optics.range`: It is `range`, with a note, unless another value ends in
+  that name or it is of another thing, as `building.height` is.
+- A GeoPackage's primary key: It is a column, and the id if there is no other.
+- A Shapefile's text: `encoding` decides, then the code page that the file states, then UTF-8 or
+  Windows-1252.
+- A Shapefile without its `.dbf`: Its fields are empty, with a caution for cameras and obstacles.
+- A server's remark of an error, or several versions of an OpenStreetMap object: It is refused.
+- One page of a longer answer, as from ArcGIS or a WFS: It is read, with a caution.
+- A track that was paused: It is one line as a site, and separate walls as obstacles. A pause of
+  over 25 m is an assumption.
+- A multipatch, a TIN or a polyhedral surface: It is its outline on the ground.
+- A tessellated KML line: It takes the shortest way over the globe. Other lines of a site are
+  straight in their CRS.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,16 @@
-"""Finding a site's lines among a file's shapes or rows."""
+"""Finding a site's lines among a file's shapes or rows.
+
+Lines that join end to end are one line, as are the ways of an Overpass relation and the parts of a
+shape cut at the antimeridian. If an open line's parts run different ways, most of its length sets
+the direction, with a note. Single points among the shapes are passed over. Among several shapes,
+`layer` picks one by name. `site.reversed()` guards the other direction.
+
+In a table, a column such as `order`, `seq` or `vertex_index` sorts the points. One such as `name`,
+`line` or `part` splits them into lines, if each of its values has two rows or more.
+
+A line that jitters at an end, as a walked one does, or that cannot be widened as it is, is first
+smoothed by up to 1% of the width, or failing that 5%.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,27 @@
-"""Terrain from a raster, in its site's frame."""
+"""Terrain from a raster, in its site's frame.
+
+`read_terrain(path, site, cameras)` reads the window that holds the site and the cameras that can
+reach it. `read_terrain(path)` reads it all, in the frame `terrain.crs`. Cells without data stay
+without, and no camera sees them or across them.
+
+A raster that is a north-up grid in the site's frame keeps its cells; `read_site(..., terrain=path)`
+picks that frame where it can, and the command line always does. Any other raster, as one in
+degrees, is resampled bilinearly to half its cell size.
+
+If the raster:
+
+- States no CRS, in itself or in a `.prj`: It is plain metres. If its cells look like degrees or the
+  site is on the map, give `crs` (`--terrain-crs`).
+- States the unit of its elevations: They are converted to metres, whether its band, metadata, CRS
+  or an ArcInfo `Zunits` says so. Two that differ are refused. `unit` (`--terrain-unit`) overrides
+  it.
+- States none: They are metres, with a note. If it is laid out in feet, give `unit`.
+- Has an elevation below -500 m or above 8,900 m: It is refused: that is an undeclared no-data
+  value, or feet.
+
+A `.prj` (WKT or ArcInfo), a `.tfw` and an `.aux.xml` beside the raster are read; the last overrides
+the raster's own CRS and position. An alpha of 0 or less is no data. A `.msk` is refused.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,17 @@
-"""Where cameras stand among obstacles: in the open, on a wall, on a roof or indoors."""
+"""Where cameras stand among obstacles: in the open, on a wall, on a roof or indoors.
+
+How a camera is recorded, and what it is then taken to do:
+
+- Over an obstacle, at or above its top: Stand on the roof.
+- Below the top, and on the outline or up to 1 m inside: Hang on that wall, 1 cm outside it. Its
+  position error is reckoned from there, and grows to cover any open ground within the error of the
+  recorded place.
+- Deeper inside, or on a wall that two buildings share: Be indoors, and blind.
+- On a wall that is a line: Hang on the side that it faces. If it faces neither, or sees all round,
+  it is blind: record it beside the wall.
+
+A position error that reaches through a wall leaves the camera only what it sees from both sides.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,13 @@
-"""What a cure has to reach."""
+"""What a cure has to reach.
+
+With standby or a handover, `place` and `aim` run on batteries that have paid ahead, and the result
+is judged by its real schedule. The first try takes one handover from each battery. Every schedule
+pays that much, so `lower_bound` and `upper_bound` come from this try. While the real schedule
+misses a goal T, further tries also take standby s for T / 2 and then for T, which leaves (lifetime
+- handover - s T) / (1 - s), and then ask for up to 2 T. Without a goal, `aim` tries once more with
+standby for the lifetime that it reached. It never returns headings whose real schedule is shorter
+than that of the given ones.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,11 @@
 
 Nobody can be woken before the news arrives, so for one handover only the cameras that the old plan
 had woken can serve. That time is the *interim*. Where it lacks a barrier, there is an outage.
+
+The survivors stay awake, and the roster wakes the replacements at `at`. `lifetime` counts the
+outage. `verify` checks the barriers that it claims, and accepts no such outage that runs past one
+handover after its resumption. With no handover an outage has no length, which is true only of
+cameras that boot at once.
 """
 
 from __future__ import annotations

@@ -1,4 +1,34 @@
-"""Carrying on from the middle of a schedule, after failures, repairs or measurements."""
+"""Carrying on from the middle of a schedule, after failures, repairs or measurements.
+
+What follows `at`:
+
+- An `optimal` plan still holds, no camera is repaired, and no battery is measured at its modelled
+  charge or above: The same shifts, so no roster changes.
+- No k barriers are left: Without `fallback`, nothing: the schedule ends at `at`.
+- Otherwise: New shifts by `optimal`, if they outlast the old ones that still hold.
+
+A breach-free plan:
+
+Ground that an intruder may hold at `at` stays theirs. The shifts that have run are replayed,
+whoever planned them, and the new barriers close between that ground and the exit. Charged cameras
+on it go unused, so a resumed plan can be shorter than one that knew of the failures from the start.
+Repaired cameras on it go unused too.
+
+A plan whose claim to be breach-free is false is refused. The replay errs towards the intruder: it
+lets them lie hidden in a footprint, and on terrain, or with more than about 1,000 all-round
+cameras, it can take footprints that overlap by under 4 cm to be apart. Where it cannot vouch for
+the past, `verify` decides whether the new shifts hold.
+
+While the site is open, an intruder can pass the gap, and cross at once or wait behind the new
+barrier. No schedule stops that one, so search the ground. Everybody else is still seen, and
+`verify` checks this by passing over the open shift. If k > 1 and an intruder may be waiting behind
+the barriers that still stand, the outage counts as open.
+
+In a fallback, the guarantee covers every stretch that claims a barrier. Once only cameras on held
+ground are left, they form ordinary barriers. Those stop whoever enters later and does not wait, but
+their stretch claims none. After a fallback that claims none, a resumption starts the guarantee
+afresh, for those who enter from then on.
+"""
 
 from __future__ import annotations
 

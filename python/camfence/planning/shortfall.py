@@ -1,4 +1,7 @@
-"""How much larger panels or batteries must be, for a plan that does not last its season."""
+"""How much larger panels or batteries must be, for a plan that does not last its season.
+
+A size that is enough is sought only up to 30 million cameras times steps.
+"""
 
 from __future__ import annotations
 

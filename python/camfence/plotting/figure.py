@@ -1,4 +1,16 @@
-"""`plot`: a map of the site above a timeline of the shifts."""
+"""`plot`: a map of the site above a timeline of the shifts.
+
+A site with over 5,000 cameras, or more than 60 times as long as they see, gets an overview and a
+close-up. The close-up is on the breach, the gap, the unseen route, the changed cameras, the
+thinnest place or the bottleneck; choose another with `window`. In a window with over 5,000 cameras
+they are drawn as dots, and only the awake ones have footprints.
+
+Maps of before and after mark each turned camera with a dart along its heading, and outline their
+footprints if at most 30 are in view. Where there was no barrier, the first map has the unseen
+route.
+
+The timeline marks the upper bound if the plan falls short of it, unless it is ten times as long.
+"""
 
 from __future__ import annotations
 

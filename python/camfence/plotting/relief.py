@@ -1,4 +1,9 @@
-"""`plot_3d`: the ground in relief, with the cameras on their masts."""
+"""`plot_3d`: the ground in relief, with the cameras on their masts.
+
+It drapes the footprints over the ground, and does not hide those behind a hill. Where it stretches
+heights to make them visible, the z axis says so. It cuts obstacles off a quarter above the highest
+camera.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,11 @@
-"""The paper's auxiliary graphs, built in full for a reader. The methods leave them implicit."""
+"""The paper's auxiliary graphs, built in full for a reader. The methods leave them implicit.
+
+`auxiliary_graph` takes a network or a graph, and returns a NetworkX `MultiDiGraph`. Its nodes are
+`"start"`, `"end"`, and `(camera, piece, "in")` and `(camera, piece, "out")`, where `piece` is 0 for
+an unbroken footprint. Each copy of a camera is an arc from *in* to *out*, with `capacity` 1 and the
+copy's lifetime as `weight`. The other arcs have no limit. On a ring, start and end are the two
+sides of the seam.
+"""
 
 from __future__ import annotations
 

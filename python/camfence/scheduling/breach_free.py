@@ -1,4 +1,52 @@
-"""Shifts that hold against an intruder who waits. cpp/include/camfence/breach_free.hpp says how."""
+"""Shifts that hold against an intruder who waits. cpp/include/camfence/breach_free.hpp says how.
+
+The outlines of the clipped footprints cut the site into faces (an *arrangement*), and the
+intruder's ground is a set of faces that only grows.
+
+1. Find the cheapest chain of outlines from start to end that stays off the intruder's ground. Its
+   outlines' prices grow exponentially with distance from the entry, and are higher for a camera in
+   the bottleneck, so that a barrier seldom spends two of those at once. On a ring the chain must
+   close on itself after crossing a line from entry to exit an odd number of times.
+2. Flood from the entry up to the awake footprints. The flood is also the check: a chain that lets
+   it reach the exit never becomes a shift.
+3. Run the barrier until a camera dies. Reroute the chain around that camera, in a wider stretch
+   each time that fails, and flood only from the edges that the sleeping cameras guarded.
+4. Stop when no chain is left.
+
+Such a sweep can strand a camera on the intruder's ground with charge to spare. So the sweep is
+repeated with stranded cameras made cheaper, and the longest result is kept. Every other sweep
+starts from the exit and is worked last shift first, which is as safe: an unseen route stays unseen
+when time runs backwards. A small site gets up to 16 sweeps, and stops early on meeting the bound.
+One whose outlines cross more than 2 million times gets one. With `k=1`, a site left under 90% of
+its bound gets up to 192 in all, with prices drawn afresh every fourth round. The result is the same
+on every run and any number of threads.
+
+- Arcs: Outlines cut up to 2 cm inside them, so footprints that overlap by less may count as apart.
+  A flat site of up to about 1,000 all-round cameras that keeps under 90% of the bound is swept
+  again with 0.05 mm. If one barrier alone outlasts the sweep, it is the schedule.
+- Depth: An outline's distance from the entry is mostly that of its farthest point. Where outlines
+  cross often, its tips along the site count as much, since barriers join there.
+- Crowded sites: If an outline's bounding box meets 1,500 others on average, and 10 million summed
+  over all, cameras are taken in batches, nearest the entry first and evenly along it, for a single
+  sweep. Each batch has its own arrangement, and hands the next the rim of the intruder's ground. A
+  past is replayed in batches too.
+- Several barriers: Each is rerouted off the others' cameras. One that is blocked takes cameras from
+  the others, which look again, up to 12 times. A small site gets up to 64 sweeps, as it does after
+  a past. They prefer cameras with much charge left, and half of them plan all barriers again every
+  1/48 of the bound.
+- Sweeps from the exit: Only with `k=1`. Under standby, a camera pays in advance for the time up to
+  its last shift. After a past, such a sweep stops short of the intruder's ground.
+- Endless lifetimes: If endless cameras alone form a barrier, it is the only shift.
+- Real lifetimes: With 5,000 cameras or more, a camera retires early when another dies and it has
+  under 1/2,000 of the bound left (less, where batteries are small). Otherwise each death would
+  start a shift.
+- Size: Memory grows with the number of points where outlines cross: about 350 MB in all for 100,000
+  sectors of 20 m on 3 km². Over 200 million such points in one arrangement are refused.
+
+No battery is overdrawn, and no shift is shorter than the handover: a camera that could not work
+that long retires. With a handover, cameras that are awake are preferred, which saves wake-ups.
+Under standby, weak batteries are preferred, though nearness to the entry counts for more.
+"""
 
 from __future__ import annotations
 

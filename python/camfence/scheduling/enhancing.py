@@ -1,4 +1,20 @@
-"""The paper's Algorithm 2: each camera becomes weighted copies, and barriers share no copy."""
+"""The paper's Algorithm 2: each camera becomes weighted copies, and barriers share no copy.
+
+Its thresholds and ties are our reading. A camera's degree is its number of neighbouring cameras,
+and its *share* is lifetime / degree. Each camera becomes weighted copies:
+
+- Degree 0 or 1: One, weighing its whole lifetime.
+- Else, a lifetime at or above the mean of all cameras: One for each neighbour, each weighing its
+  own share.
+- Else: Neighbours are ranked by share, largest first and lower index on ties. It keeps as many from
+  the top as its lifetime pays for, with a copy weighing each one's share, and drops its links to
+  the rest.
+
+A link survives if both cameras keep it, and a copy that would weigh nothing is not made. The
+barriers are the most paths that share no copy: a flow with each camera's number of copies as its
+capacity. Paths take a camera's heaviest copies first, and last as long as their lightest copy. Each
+path is a shift and counts as a barrier, even where two have the same cameras.
+"""
 
 from __future__ import annotations
 

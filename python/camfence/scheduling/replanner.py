@@ -1,4 +1,17 @@
-"""The optimal schedule, kept up to date while cameras fail and batteries drain or recharge."""
+"""The optimal schedule, kept up to date while cameras fail and batteries drain or recharge.
+
+Changes are worked in when an answer is next read, so set many and read once. The lifetime is that
+of a fresh solve. The shifts may differ from a fresh solve's, and from those before the change,
+since many schedules are optimal. `advance` past the end of the schedule charges only until it ends.
+
+What a read costs:
+
+- A battery falls, or rises outside the bottleneck: A search within a few links of it, as a rule.
+- A battery in the bottleneck rises: A solve that starts from the old flow.
+- So many fall that mending would be slower; an endless lifetime: A fresh solve.
+- k above 1, a ring, or a broken footprint in the bottleneck: A fresh solve on the geometry that it
+  has kept.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,14 @@
-"""The paper's Algorithm 1: the most camera-disjoint barriers, k at a time."""
+"""The paper's Algorithm 1: the most camera-disjoint barriers, k at a time.
+
+It follows Stint by Kumar et al. With capacity 1 on every live camera, the flow gives the most
+barriers that share no camera. Each lasts as long as its weakest camera, and the longest goes first.
+An endless barrier goes last, since nothing can follow it.
+
+For k above 1 the barriers rotate, so that m of lifetime L last m L / k. They are laid end to end
+and wrapped into k lanes, and only a barrier that wraps is restarted: k - gcd(m, k) of them.
+Barriers of unequal lifetimes rotate in the same way, except that one which outlasts the schedule
+stays awake.
+"""
 
 from __future__ import annotations
 

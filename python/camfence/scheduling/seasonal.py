@@ -1,4 +1,23 @@
-"""Scheduling through night and sun. The core's through_season.cpp makes each pass."""
+"""Scheduling through night and sun. The core's through_season.cpp makes each pass.
+
+A battery's *strain* is exp(16 * the share of it that is used). Each shift takes the k barriers that
+add least strain, beside leaving their cameras asleep. So a camera whose panel would overflow is
+free, and one that cannot soon recharge grows dear and is saved. Awake cameras cost a tenth less,
+which spares changes. Under standby, a camera keeps what it needs to sleep out the season, if it
+can.
+
+A pass makes shifts of about one length, and changes at dusk and dawn if the light matters. The
+first has a quarter of the median battery, and later ones a 12th, a 28th and a 64th; where waking is
+dear, longer ones go first. The first pass that lasts is the plan, so a well-powered site gets few
+shifts. If none lasts, up to six more put weight on the cameras that ended the one before. A plan
+with no season is a candidate too.
+
+The upper bound pools a cut's cameras into one battery with one panel, which loses no more to a full
+charge than they do. No schedule outlasts that pool's carrying k barriers: at all times for a cut of
+the day's links, and at night for a cut of the night's. Cuts are tried for several amounts of sun.
+The bound ignores standby and handover, so it is loose where those are large. `verify` proves a plan
+optimal if it lasts the season, and otherwise neither proves nor refutes its bound and bottleneck.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""Batteries, followed shift by shift in arithmetic that the planner does not use."""
+"""Batteries, followed shift by shift in arithmetic that the planner does not use.
+
+From a resumption on, a measured battery replaces the modelled one, and a shift that needs a failed
+camera, before it is repaired and has booted, is a problem. So is a shift shorter than the handover,
+unless it is one of the two parts of a shift that a resumption cut, or ends one handover after it,
+or ends a resumed plan's season.
+"""
 
 from __future__ import annotations
 

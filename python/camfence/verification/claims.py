@@ -1,6 +1,29 @@
 """A schedule's claims: that every barrier needs its bottleneck, and that none outlasts its bound.
 
 A claim is proved, refuted by a barrier or a schedule that it denies, or else left unproved.
+
+- `breach_free`: proved when there is no breach. A `Graph` cannot show that; refuted when there is
+  one, on whatever network is given.
+- `bottleneck`: proved when an intruder crosses with every other live camera awake. The search
+  starts round the bottleneck; refuted when a barrier of the schedule has none of its cameras, or
+  the other cameras close the site.
+- `upper_bound`: proved when the bottleneck is proved, and the sum of min(lifetime, T) over it falls
+  short of k T for any longer T; refuted when the schedule lasts longer, one of its shifts could run
+  past the bound, or (k = 1) the batteries that it leaves close the site for long enough. On a
+  `Graph`, or a strip of up to 2,000 cameras, also when a flow lasts longer.
+
+- Bounds that are tighter than any bottleneck stay unproved: some on rings and broken footprints,
+  and those for standby, a handover or a resumption. The last three are refuted only by the
+  schedule's own lifetime.
+- A refutation uses footprints shrunk by 6 cm, so that it never rests on a contact that the planner
+  may miss. On terrain, and with position errors or erosion among obstacles, it uses only the
+  schedule's own barriers.
+- A plan from `schedule` states its bottleneck and bound for its own network. On any other, such as
+  the same cameras as they truly stand, they can be proved but are never a problem. A saved file
+  does not name its network, so it is judged for the one given, and more cameras or larger batteries
+  may make it false. `resume` ignores those two.
+- A `Replanner`'s schedule is refuted only on the batteries that it was made for. A saved file does
+  not hold those, so verify it against cameras that have them.
 """
 
 from __future__ import annotations

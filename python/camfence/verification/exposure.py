@@ -6,6 +6,10 @@ The core's gaps.hpp finds those, round the site's bends and its solids.
 
 This is a measurement, and has no bearing on whether a plan is ok. It uses the planner's footprints,
 since those err inwards, where the verifier's would make a thin place look thicker than it is.
+
+On flat ground the result is right to a centimetre, unless two arcs cross at so slight an angle that
+their chord is under 20 cm; it may then be some centimetres out. On terrain it may be low by a few
+lattice steps. The search stops at the first place under a millimetre.
 """
 
 from __future__ import annotations

@@ -1,4 +1,14 @@
-"""A network's footprints and sides as shapely geometries."""
+"""A network's footprints and sides as shapely geometries.
+
+On flat ground the verifier subtracts the shadow of each edge from the eroded sector. On terrain it
+follows sight lines from a sample of places: circles `resolution` apart, from the rim of the error
+inwards.
+
+On terrain, `verify` tests the points whose x and y are multiples of `resolution`, and takes each
+seen point for the square around it. Routes and breaches avoid those squares, so they are unseen to
+within the resolution. A square counts wherever it overlaps the site, even if its point lies just
+outside; the planner uses only points within the site.
+"""
 
 from __future__ import annotations
 

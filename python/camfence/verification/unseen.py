@@ -1,4 +1,12 @@
-"""The way across a site that has no barrier."""
+"""The way across a site that has no barrier.
+
+The route takes the widest gap and keeps clear of the footprints. Among many thousands of cameras it
+is sought first where they are fewest, and a wider gap may lie elsewhere.
+
+The planner is stricter than the verifier. Where a gap falls between the two, there is no schedule,
+and `unseen_route` passes between the planner's footprints instead: such a route is unseen only to
+the planner's precision.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,28 @@
-"""Saving changed cameras in their user's terms, for a reader with the options that read them."""
+"""Saving changed cameras in their user's terms, for a reader with the options that read them.
+
+`camfence plan` reads the file of `camfence place` or `camfence aim` with the flags that they share,
+and gives the same lifetime. Each reads and plans it so before it replaces the target, and reports
+that lifetime. Flags under which a field would be lost, as `--column range=` with a new range, are
+refused before the search.
+
+- Rows: The cameras that were planned on, then the new ones. The column `added` of `place`, or
+  `turned` of `aim`, is `no` or `yes`. Rows that were skipped or left out, and columns that fed no
+  field, stay in your own file only.
+- Positions: In your file's CRS and unit; from nothing, in the site file's. Old cameras keep their
+  digits. New ones are rounded to about a micrometre, unless that costs lifetime.
+- CRS: Where `--crs` does not give it, a table states it in the column `xy_crs`, and GeoJSON in its
+  `crs` member.
+- Headings: From your file's north, which the header names if yours did. `aim` keeps yours in
+  `old_heading`, with the same north and unit. A camera that does not turn keeps its digits; a new
+  heading is rounded to a millionth of a degree, unless that costs lifetime.
+- Turns: As your column gave them, empty cells included. Aiming the saved file again counts them
+  from its new headings.
+- Other fields: All filled in, in metres, degrees and the run's unit of time. A column named by
+  `--column` keeps its name and unit.
+- Layer: With `--layer`, a column `layer` holds its name. Any camera file whose rows all name a
+  layer there counts as that layer.
+- Text: UTF-8, with a byte-order mark where Excel or `--encoding` would misread it.
+"""
 
 from __future__ import annotations
 

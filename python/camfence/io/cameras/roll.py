@@ -1,4 +1,14 @@
-"""Which rows are working cameras."""
+"""Which rows are working cameras.
+
+Rows that are no working camera are left out, with a note: those hidden in a sheet or struck
+through, wholly or in part, those after a `#` in a CSV file (write an id as `'#1`), and those ruled
+out by a status (`removed`, `out of order`), by a column such as `active` or `stolen`, or by
+OpenStreetMap's tags for indoors, guards, gunshot detectors and `removed:`. So are deleted objects,
+cameras on a negative `level` or `layer`, and those whose end or retrieval date is before today; if
+all have ended, all are read, as an assumption. `columns={"status": ""}` keeps the marked ones. A
+row with no id that wholly repeats another is left out. A camera whose `cameraID` or serial number
+recurs in several deployments is refused; `columns={"device": ""}` counts each row.
+"""
 
 from __future__ import annotations
 

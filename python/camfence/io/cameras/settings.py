@@ -1,4 +1,23 @@
-"""A camera's fields other than its place: from its cells, else the caller, else the defaults."""
+"""A camera's fields other than its place: from its cells, else the caller, else the defaults.
+
+Range from pixels. `pixels_per_metre` is a number, or a level of IEC 62676-4:2014: `detect` (25),
+`observe` (62.5), `recognise` (125) or `identify` (250). A face may then be as far as `pixels / (2 *
+level * tan(fov / 2))`, or `pixels / (level * fov)` in radians for a `fov` of 180 or more. That is
+along the line of sight, so the range is less by the drop to the `target`'s face on level ground.
+Where a range is given too, the shorter holds.
+
+Angles from tilt. Tilt runs from -90 (down) to 90 (up), as in Camtrap DP. With a `vertical_fov` it
+fills `min_angle` and `max_angle`; without one it is not used, and a note says so, or for an
+override an error. A `vertical_fov` with no tilt and no angle is taken as level, which is an
+assumption. An override of either replaces both angles, and keeps the other as the file has it. A
+column named only `tilt` could count either way, so it is read only if `columns` names it.
+
+OpenStreetMap. `ele` is no height and `camera:angle` is no field of view; neither is read. A
+direction such as `90;160;270` makes three cameras, with `#1` to `#3` after the id, each with the
+row's whole lifetime. An arc such as `340-20` runs clockwise and gives heading and `fov`. On a
+camera that turns, or if over 180° and not `fixed`, it is a bad row unless the `fov` given covers
+it. A dome or panning camera is taken as fixed, which is an assumption.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,11 @@
-"""How far each camera may be turned. It is a column of the file, but no field of `Cameras`."""
+"""How far each camera may be turned. It is a column of the file, but no field of `Cameras`.
+
+`turn` is the most that `camfence aim` may turn a camera to either side of its heading: 0 to 180
+degrees, as in `30`, `±30` or `0.5 rad`. `0`, `fixed`, `no` and `none` keep it as it is. A column
+such as `pan range`, which may be the whole sweep, gets a note and is not used. `place` carries the
+column over; `plan`, `verify` and `read_cameras` pass it over. In Python, give the limits to `aim`
+as `turn`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,18 @@
-"""Bringing coordinates into one frame of true metres."""
+"""Bringing coordinates into one frame of true metres.
+
+- A CRS that the file states holds. `crs` is for coordinates that state none, and `crs="local"`
+  declares them plain metres whatever the file says.
+- A datum whose shift PROJ does not know gets a caution, unless it is on the ellipsoid of WGS 84.
+- A column `xy_crs` states the CRS of a table's x and y.
+- Columns named longitude and latitude are WGS 84, and so is GeoJSON unless its numbers cannot be.
+- x and y without a CRS are plain metres. Beside a site or a terrain in a stated projection in
+  metres they are taken to be in it, with a note. Otherwise a CRS is asked for.
+- With longitude and latitude, headings are from true north. With x and y they are from grid north,
+  with a note where the two differ by over a degree. A header such as `heading (true north)` or
+  `grid bearing` settles it. Grid north is the y axis, unless the CRS counts south or west.
+- Swapped latitude and longitude are refused when a latitude is beyond 90, or when swapping would
+  bring far cameras onto the site. Cameras and a site that are both swapped cannot be told.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,19 @@
-"""What hides in OpenStreetMap data, and the shapes of its ways and relations."""
+"""What hides in OpenStreetMap data, and the shapes of its ways and relations.
+
+OpenStreetMap data goes by its tags, as does a map file or a frame that keeps OpenStreetMap's ids:
+
+- `building`, `building:part`; silos, tanks, towers and the like: An area that hides from the ground
+  up, whatever its `min_height`.
+- `barrier=wall`, `hedge`, `hedge_bank`, `city_wall`, `retaining_wall`, `noise_barrier`: A line that
+  hides, even if it is closed or tagged as an area. Only a hedge with `area=yes` is a block.
+- Fences of concrete, sheet metal, boards and the like: A line that hides, and is never solid.
+- Woods, scrub, orchards, rows of trees, rocks, embankments, castles, wooden fences; a silo mapped
+  as a point: Left out, with a caution that they may hide.
+- Other fences and barriers, `building=roof`, `building=underground`, `location=underground`: Left
+  out, and counted. A negative `layer` alone still hides.
+- `building=no`, roads and all other ways, single trees and other nodes: No obstacle, and not
+  counted.
+"""
 
 from __future__ import annotations
 

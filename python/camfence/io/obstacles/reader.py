@@ -1,4 +1,30 @@
-"""The obstacles near a site, in its frame."""
+"""The obstacles near a site, in its frame.
+
+`read_obstacles(source, site, cameras)` reads polygons and lines in any CRS, from one source or a
+list. It keeps those within the longest range, twice the position error and 50 m of the site, or
+without `cameras` within 1,050 m. `report` gets a line for all that is filled in, mended or left
+out.
+
+If the source:
+
+- Has a `height` column: It is metres above the ground, or has a unit in its name, its cells or a
+  column such as `height_unit`: `height_ft`, `12 m`, `40'`, `3,5`. Elevations and storeys are not
+  used.
+- Gives no height: It is infinite, unless `height` (`--obstacle-height`) fills it in. An unreadable
+  height stays infinite.
+- Gives a height of 0: It is unknown for a building or a wall, and for anything else that is neither
+  water nor solid.
+- Has a `solid` column: True or false, yes or no, 1 or 0. `solid` (`--solid`) fills its empty cells.
+- Has an invalid outline: All that it could enclose hides, and only what it surely encloses is
+  solid. That may take two obstacles.
+- Has a point, or a feature without a shape: It is refused.
+- Has nothing within a further 1 km: It is refused, with a hint if its axes look swapped.
+
+A cut extract may lack corners. An incomplete building is the convex hull of those that it has, is
+never solid, and gets a caution: the missing part may hide more. So does one whose known corners are
+far off, unless the extract states its bounds and the missing ones could hardly reach the site. A
+site beyond those bounds gets a caution too. Export whole ways and relations.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,15 @@
-"""The survey errors, obstacles, speed and night that a saved schedule was planned with."""
+"""The survey errors, obstacles, speed and night that a saved schedule was planned with.
+
+The obstacles' digest is the sums of their lengths, areas, centroids (x and y, from the site's),
+known heights and solid lengths, compared to 0.01 or one part in ten million. `read_schedule`
+refuses a `Network` with smaller errors, triggers or night powers, longer night ranges, a lower
+speed or fewer obstacles, and tells `report` of any other difference in the obstacles. Larger errors
+are allowed, as are obstacles for a plan made without.
+
+A file that contradicts itself, as with an `upper_bound` below its lifetime, is refused. `camfence
+verify` checks at the file's `resolution`, with a caution if that is coarser than the default. If it
+is also over a quarter of a camera's range, the check is at the default.
+"""
 
 from __future__ import annotations
 

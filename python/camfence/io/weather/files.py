@@ -1,4 +1,14 @@
-"""TMY3, EPW and PVGIS files, each with its own time convention and its own mark for a gap."""
+"""TMY3, EPW and PVGIS files, each with its own time convention and its own mark for a gap.
+
+What a row is, and what marks a gap:
+
+- TMY3: The hour that ends at its time, in standard time; -9900.
+- EPW: The same. One from PVGIS is read as PVGIS's typical year is; 9999.
+- PVGIS typical year, CSV or JSON: An instant in UTC, at its time plus the stated offset; Negative,
+  or missing.
+- PVGIS hourly series, CSV or JSON: An instant in UTC, on the panel that was ordered; so `tilt` and
+  `bearing` are refused; The same.
+"""
 
 from __future__ import annotations
 

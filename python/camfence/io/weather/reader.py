@@ -1,4 +1,18 @@
-"""`read_weather`: the hours between two dates, with their night and their sun."""
+"""`read_weather`: the hours between two dates, with their night and their sun.
+
+- Night is an hour in which the sun is ever below the horizon at the site, or at the file's place if
+  the site is on no map. With a mapped site and `None` for the file, there is night and no sun.
+- A panel is level unless it has a `tilt`, and faces the equator unless it has a `bearing`. pvlib
+  finds what falls on it, under an evenly bright sky and over ground that throws back a fifth.
+- A gap in daylight counts as no sun, with a note.
+- A typical year serves for any dates, with 28 February again for a leap day. Half of all years are
+  duller, so leave a margin. A series of real years that misses the dates lends its last twelve
+  months, with a note.
+- A file from over 200 km away gets a caution, and is read at the same time by the sun. One from
+  across the equator and over 23.5 degrees of latitude away is refused.
+- Dates without a UTC offset are in the file's standard time, or else in the zone of the site's
+  longitude. A note gives the offset.
+"""
 
 from __future__ import annotations
 

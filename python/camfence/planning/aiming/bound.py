@@ -1,4 +1,16 @@
-"""A lifetime that no allowed headings beat. docs/placing.md says why each bound is true."""
+"""A lifetime that no allowed headings beat.
+
+`upper_bound` is the lower of two bounds, which hold for all allowed headings and not just those
+tried.
+
+- The lifetime if each camera saw its whole envelope: its view widened by its turn on both sides:
+  Any allowed footprint lies within the envelope, which grows by 3 cm where it is drawn as a
+  polygon. A camera on a wall has one for each side that it may face, from where it hangs to within
+  5 mm.
+- The sum of battery times footprint diameter, over k times the distance from start to end: A
+  barrier's footprints span that distance. A ring uses perimeters, and solid obstacles rule this
+  bound out.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,30 @@
-"""Upper bounds where a flow is not exact. docs/rings-and-pieces.md says why each is true."""
+"""Upper bounds where a flow is not exact, and why each is true.
+
+`upper_bound` is the least of four kinds of bound.
+
+1. The flow. Every barrier holds a path of pieces from start to end, or from one side of the seam
+   round to the other. So any schedule gives a flow in which no piece carries more than its camera's
+   lifetime.
+2. A bottleneck. Each of a shift's k barriers needs a camera of its own from the bottleneck. So a
+   lifetime T needs the sum of min(lifetime, T) over the bottleneck to reach k T. Each camera counts
+   once here, however many of its pieces are in the flow's cut. Other candidates come from further
+   flows and from the duals, and each is checked: the remaining cameras must hold no barrier.
+3. Duals. Give each camera any weight, and let no barrier weigh less than W. Then T needs the
+   weighted sum of min(lifetime, T) to reach k W T. W comes from a branch and bound that starts by
+   letting cameras bridge their own pieces. That can only make barriers lighter, so W holds even if
+   the search is cut short.
+4. Duals on whole shifts. The first three let the barriers of a shift share a camera through its
+   pieces. Let no set of k camera-disjoint barriers weigh less than S. Then T needs the weighted sum
+   of min(lifetime, T) to reach S T, and T is 0 if there is no such set. S comes from an integer
+   program with one flow for each barrier. It gives each camera with a weight to one barrier at
+   most, and lets them share the rest, which can only lower S. Cameras on which the barriers then
+   clash are given out too, and the program is solved again. If HiGHS reaches its node limit, its
+   lower bound stands for S.
+
+The last two kinds can be below every bottleneck. If there are three cameras of lifetime 1 and a
+barrier needs any two of them, a bottleneck holds two, yet the best schedule lasts 1.5. So here the
+lifetimes in `bottleneck` may sum to more than `upper_bound`.
+"""
 
 from __future__ import annotations
 

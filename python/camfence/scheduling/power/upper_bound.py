@@ -1,4 +1,10 @@
-"""A time that no schedule outlasts, when sleeping and waking cost battery."""
+"""A time that no schedule outlasts, when sleeping and waking cost battery.
+
+The upper bound takes one handover from each sleeping camera, and leaves out those that cannot then
+last the shortest shift. Under standby it also takes a cut, whose cameras must serve in turn, so
+that the later ones have drained; they last longest with the weakest first. No schedule need reach
+this bound, since one order seldom suits every cut.
+"""
 
 from __future__ import annotations
 

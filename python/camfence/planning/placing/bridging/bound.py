@@ -1,4 +1,19 @@
-"""A count that no placement can beat. docs/placing.md has the argument."""
+"""A count that no placement can beat.
+
+Any placement that meets the goal carries a flow of k times the goal, in which no camera carries
+more than its lifetime or the goal. Between two old pieces, a barrier hops over new cameras, and
+each hop joins two points of the site no more than a span apart. So the flow's cost, over what one
+new camera carries, is at most the count, however many barriers a camera serves or footprints it
+touches.
+
+- A hop may cut a corner or cross to another lane. So the bound's gaps run on the site widened by
+  every such chord.
+- Every cut holds the demand, and still does once all amounts are rounded up to whole batteries, or
+  whole goals. Each rounding gives a bound, and the best is kept.
+- On a ring, the camera astride the seam is not counted.
+- On terrain the span allows for the whole range, and ends and solids reach a step further. Among
+  obstacles it ignores the position error, which a wall can cut short.
+"""
 
 from __future__ import annotations
 
