@@ -1,13 +1,18 @@
 """Visibility and speed beside GDAL's viewshed.
 
+    python benchmarks/viewshed.py --data FOLDER [--compare] [--gdal-python /usr/bin/python3]
+
+GDAL's bindings belong to the system's Python (Debian: python3-gdal), so viewshed_gdal.py runs there
+and times its own calls: raster and results in memory, with no process start or file counted. Both
+sides get the same cameras, on cell centres, and answer for the same cells. Each has one thread, and
+its CPU time counts.
+
 The folder of `--data` holds `lidar_1m_utm.tif` (opengeos/lidar, 1 m cells) and
 `stormlake_30m_utm_nodata.tif` (USGS LANDFIRE, 30 m cells). On each, 1,000 cameras 6 m high stand on
 random cell centres and look all round at a chin 1.5 m high.
 
 `--compare` gives the share of cells with data and within range on which GDAL agrees, as it is and
-with its observer's cell sunk. GDAL comes from `sudo apt-get install gdal-bin python3-gdal`.
-
-Three things explain the rest.
+with its observer's cell sunk. Three things explain the cells that differ.
 
 - GDAL 3.6.2 hides ground downhill of the observer. It acts as if cells beside the observer were no
   lower than the ground under it. On a bare plane that falls 10 m in each 30 m cell, a 6 m mast sees

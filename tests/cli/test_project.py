@@ -13,6 +13,7 @@ import pytest
 
 import camfence as cf
 from camfence.io.project.keys import KEYS
+from seasons import sand_point
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 CAMERAS = "id,x,y,Mast,fov,range,lifetime,owner\na,20,5,1.6,360,25,10,me\nb,20,4,1.6,360,25,20,me\n"
@@ -174,7 +175,7 @@ def test_the_lists_cannot_say_what_is_not_so(call):
     call(f"init c.csv {FLAGS}")
     edit('"range", "lifetime"]', '"lifetime", "owner"]')
     edit('ignored.cameras = ["owner"]', 'ignored.cameras = ["range"]')
-    assert 'switch it off with column.range = ""' in call("plan", 2)
+    assert 'switch it off with column.range = ""' in call("plan --speed 1", 2)
     edit("version = 1", 'version = 1\ncolumn.range = ""')
     assert 'nothing is read from "owner"' in call("plan")
 
@@ -194,7 +195,7 @@ def test_the_lists_cannot_say_what_is_not_so(call):
         ("standby = 2%", "not TOML"),
         ("standby = '200%'", 'standby = "200%" in camfence.toml is no share'),
         ("fov = 'wide'", 'fov = "wide" in camfence.toml'),
-        ("method = 'best'", "best"),
+        ("method = 'best'", "camfence.toml: method is"),
         ("resolution = 1", "resolution in camfence.toml needs --terrain"),
         ("override.rnage = 1", 'override in camfence.toml: "rnage" is no field'),
         ('terrain = "maps\\north.tif"', "write paths with /"),
@@ -261,3 +262,35 @@ def test_a_bare_start_still_asks_for_dates(call):
     call(f"plan {inputs} --start 2027-06-01 --out p.json")
     call(f"resume p.json {inputs} --at 1 --out r.csv")
     assert Path("r.csv").read_text().startswith("id,wake (hours)")
+    call(f"resume p.json {inputs} --at 2027-06-01T02:00 --out r.csv")
+    assert "2027-06-01 00:00:00" in Path("r.csv").read_text()
+
+
+def test_a_column_that_goes_stops_it_too(call):
+    call(f"init c.csv {FLAGS}")
+    call("aim --out a.csv --out a.tsv")
+    assert "Cameras: 2" in call("plan a.tsv")
+    for path in ("c.csv", "a.csv"):
+        rows = [line.split(",") for line in Path(path).read_text().splitlines()]
+        at = rows[0].index("range")
+        Path(path).write_text("\n".join(",".join(row[:at] + row[at + 1 :]) for row in rows))
+        assert '"range"' in call(f"plan {path}", 2)
+
+
+def test_a_key_that_is_changed_after_aiming_gets_a_caution(call):
+    call(f"init c.csv {FLAGS} --breach-free")
+    assert "the project plans breach-free" in call("aim --out a.csv")
+    assert "changes nothing" not in call("plan a.csv")
+    edit("position_error = 0.5", "position_error = 5")
+    assert "Caution: position_error in camfence.toml changes nothing" in call("plan a.csv")
+
+
+def test_a_plan_keeps_its_own_season_and_direction(call):
+    Path("w.csv").write_bytes(Path(sand_point()).read_bytes())
+    call(f"init c.csv {FLAGS} {DATED} --weather w.csv --until 2027-10-31 --reverse")
+    call("plan --until 2027-10-31T06:00 --no-reverse --out p.json")
+    facts = call("verify p.json --json")
+    assert (facts["ok"], facts["lasts_season"], facts["direction"]) == (True, True, "left-to-right")
+    assert call("verify p.json --reverse --json")["direction"] == "right-to-left"
+    call("plan --weather '' --until '' --out p.json")
+    assert "has no season, so the project's is not used" in call("verify p.json")

@@ -225,3 +225,11 @@ def test_a_saved_season_keeps_its_time_zone(tmp_path):
     assert (
         cf.read_schedule(path, network).season.date(10).isoformat() == "2027-03-28T07:00:00+02:00"
     )
+
+
+@pytest.mark.parametrize("name", ["c.xlsx", "c.kml", "c.gpx"])
+def test_a_pack_is_no_camera_file(tmp_path, name):
+    network = posts()
+    cf.write_schedule(tmp_path / name, network, cf.schedule(network))
+    with pytest.raises(ValueError, match="is a crew pack"):
+        cf.read_cameras(tmp_path / name, network.site, height=2, fov=360, skip_invalid=True)

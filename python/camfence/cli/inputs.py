@@ -33,7 +33,8 @@ class Inputs(Reading):
             return [f"{NAME} is not used, {why}"] * os.path.exists(NAME)
         line = f"Project: {options.project.path}"
         line += f", with the cameras of {options.cameras}" * bool(options.cameras)
-        flags = [flag(name) for name in options.given if name != "cameras"]
+        typed = ((name, "no_" * (v is False)) for name, v in options.given.items())
+        flags = [flag(no + name) for name, no in typed if name != "cameras"]
         return [line + f", and the flag{'s' * (len(flags) > 1)} {', '.join(flags)}" * bool(flags)]
 
     def lines(self) -> list[str]:

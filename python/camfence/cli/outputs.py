@@ -10,6 +10,7 @@ from typing import Any
 
 from camfence._files import atomic_path
 from camfence._host import need
+from camfence._messages import Assumption
 from camfence.cli import flags
 from camfence.cli.described import no_error
 from camfence.cli.inputs import Inputs
@@ -108,24 +109,29 @@ def read_site(args: Options, display: Display) -> SiteFile:
 
 
 def check(args: Options, *, saves_cameras: bool = False) -> None:
-    """For a command with `add_report`. It moves all that holds a schedule to `args.schedules`."""
+    """For a command with `add_report`.
+
+    It parts `--out` into `args.schedules` and `args.camera_files`, whose first is then `args.out`.
+    """
     out = getattr(args, "out", [])
     args.schedules = [p for p in out if not saves_cameras or Path(p).suffix.lower() in FOR_A_CREW]
-    args.out = next((path for path in reversed(out) if path not in args.schedules), None)
+    args.camera_files = [path for path in out if path not in args.schedules]
+    args.out = next(iter(args.camera_files), None)
     own = (getattr(args, name, None) for name in ("plan", "remaining"))
     check_paths(paths(args), [*flags.sources(args), *own])
     check_pictures(args.plot, args.plot_3d, args.tiles)
 
 
 def paths(args: Options) -> list[str | None]:
-    return [args.out, *args.schedules, *args.plot, args.plot_3d]
+    return [*args.camera_files, *args.schedules, *args.plot, args.plot_3d]
 
 
 def write(
     given: Inputs, network: Network, plan: Schedule, clock: Clock, *notes: str, **changes: Any
 ) -> None:
     """Each file that holds the schedule. A crew is told the cautions too."""
-    said = [*notes, *given.warnings(), *no_error(network)]
+    assumed = (note for note in given.notes if isinstance(note, Assumption))
+    said = list(dict.fromkeys([*notes, *given.warnings(), *assumed, *no_error(network)]))
     for path in given.options.schedules:
         write_schedule(
             path, network, plan, start=clock.start, time_unit=clock.unit, notes=said, **changes

@@ -8,7 +8,8 @@ from camfence._messages import option
 from camfence.cli import inputs, outputs
 from camfence.cli.progress import Display
 from camfence.cli.text import between
-from camfence.io.dates import zone_name
+from camfence.io.dates import is_like_date, zone_name
+from camfence.io.project.keys import SEASON
 from camfence.io.project.options import Options
 from camfence.io.schedules.conditions import at_safe_resolution
 from camfence.io.schedules.schedule_json import ScheduleFile
@@ -26,9 +27,10 @@ def read_plan(
     display("reading the schedule")
     saved = ScheduleFile.open(args.plan)
     stated, place = saved.document, outputs.read_site(args, display)
-    if not args.reverse and stated.get("direction") == direction(place.site.reversed()):
+    if "reverse" not in args.given and stated.get("direction") == direction(place.site.reversed()):
         place = place._replace(site=place.site.reversed())
-    _take_dates(args, saved)
+    _take_start(args, saved)
+    notes = _take_season(args, saved)
     from_file = args.terrain is not None and args.resolution is None
     if from_file:
         args.resolution = stated.get("resolution")
@@ -42,9 +44,9 @@ def read_plan(
     given = inputs.Inputs.read(args, place, display, is_last=False)
     if stated.get("resolution") and args.terrain is None:
         raise ValueError(f"{args.plan} was planned on terrain; give the same --terrain")
-    notes: list[str] = []
     if from_file and args.resolution:
-        checked, notes = at_safe_resolution(args.plan, given.network)
+        checked, said = at_safe_resolution(args.plan, given.network)
+        notes += said
         given = dataclasses.replace(given, network=checked)
     network = given.network
     plan = saved.schedule(network)
@@ -54,21 +56,30 @@ def read_plan(
     return saved, given, plan
 
 
-def _take_dates(args: Options, saved: ScheduleFile) -> None:
-    """A plan began when it says, whatever the project says by now.
-
-    A bare start is taken only beside a project or a time zone: otherwise `--start` is what asks
-    for dates in place of numbers.
-    """
-    stated = saved.document.get("time_zone") or (saved.season and saved.season.start)
-    if not (args.project or args.time_zone or stated) or saved.start is None:
+def _take_start(args: Options, saved: ScheduleFile) -> None:
+    """A plan began when it says, whatever the project says by now."""
+    is_dated = args.project or args.time_zone or zone_name(saved.start) or saved.season
+    is_dated = is_dated or is_like_date(getattr(args, "at", ""))
+    has_roster = any(p.lower().endswith((".csv", ".tsv")) for p in getattr(args, "schedules", ()))
+    # A script that does not ask for dates expects a roster of numbers.
+    if saved.start is None or (has_roster and not is_dated):
         return
     if "time_zone" not in args.given:
         args.time_zone = zone_name(saved.start) or args.time_zone
     if "start" not in args.given:
         args.start = saved.start
-    if saved.season and "until" not in args.given:
-        args.until = None
+
+
+def _take_season(args: Options, saved: ScheduleFile) -> list[str]:
+    """A plan keeps its own season, or its lack of one, unless a flag asks for another."""
+    names = [key.name for key in SEASON]
+    if not args.given.keys().isdisjoint(names):
+        if saved.season and "until" not in args.given:
+            args.until = None
+        return []
+    lacks = args.until is not None and saved.season is None
+    vars(args).update(dict.fromkeys(names))
+    return [f"{args.plan} has no season, so the project's is not used"] * lacks
 
 
 def outage_words(outage: Outage, k: int, clock: Clock) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from camfence._files import atomic_path
-from camfence._messages import column_option, deliver
+from camfence._messages import Caution, column_option, deliver
 from camfence._tolerances import SAVED_WITHIN
 from camfence.cli import outputs
 from camfence.cli.inputs import Inputs
@@ -40,7 +41,7 @@ class NotSavedError(ValueError):
 
 @dataclass(frozen=True)
 class CameraOutput:
-    """The file `args.out`, if any. Its cameras start with those of `layout`, in their order."""
+    """Each of `args.camera_files`. The cameras start with those of `layout`, in their order."""
 
     args: Options
     place: SiteFile
@@ -53,8 +54,14 @@ class CameraOutput:
     def _name(self) -> str:
         return self.args.out or "cameras.csv"
 
+    def _others(self) -> Iterator[CameraOutput]:
+        for path in self.args.camera_files[1:]:
+            yield dataclasses.replace(self, args=self.args.replace(out=path, camera_files=[path]))
+
     def rehearse(self, cameras: Cameras) -> None:
         """Refuses, before the long work, flags under which such cameras would not come back."""
+        for other in self._others():
+            other.rehearse(cameras)
         self.layout.check_path(self._name, self.place.site)
         with self._draft(cameras, {}, exact=True) as args:
             found = cameras_from(args, self.place)
@@ -101,6 +108,8 @@ class CameraOutput:
                     if self.args.out is not None:
                         with atomic_path(self.args.out) as scratch:
                             scratch.write_bytes(Path(args.cameras).read_bytes())
+                    for other in self._others():
+                        other.save(cameras, extra, goal, lifetime, display)
                     return network, plan
         raise NotSavedError(
             f"read back from {self._name}, the cameras would give a lifetime of "
@@ -147,6 +156,11 @@ def write_packs(
         before = network.cameras[: len(given.layout.cameras)]
         before = before.replace(heading=given.layout.cameras.heading)
         outputs.write(given, network, plan, clock, *notes, before=before)
+
+
+def not_breach_free(args: Options) -> Iterator[str]:
+    if args.breach_free:
+        yield Caution("the project plans breach-free, which may last less; `camfence plan` says")
 
 
 def what_next(args: Options) -> Iterator[str]:

@@ -26,7 +26,8 @@ kept. `link_count` and the degrees that `enhancing` uses count what is left.
 `place` works at the default resolution that its result will have.
 
 A view that spans over 20 million cells is much slower, since each line is then followed by itself.
-With a position error each line may be followed too, so the cells along it count towards the limit.
+With a position error each line may be followed too, so the cells along it count towards the limit
+on cells in view, which docs/files.md lists.
 """
 
 from __future__ import annotations

@@ -97,7 +97,8 @@ def time_zone(name: str) -> zoneinfo.ZoneInfo:
     if not known:
         raise ValueError("this system has no list of time zones; run: pip install tzdata")
     close = [each for each in known if each.endswith(f"/{typed}")]
-    close = close or difflib.get_close_matches(typed, known, 1, 0.8)
+    if "/" in typed:  # an abbreviation that is a letter off is hours off
+        close = close or difflib.get_close_matches(typed, known, 1, 0.8)
     cure = f"did you mean {known[close[0]]}?" if close else "name it as in Europe/Zurich"
     raise ValueError(f"{option('time_zone', name)} is no time zone; {cure}")
 

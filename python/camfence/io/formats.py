@@ -21,6 +21,8 @@ What a map file has, and what then happens, for cameras, sites and obstacles ali
 - A multipatch, a TIN or a polyhedral surface: It is its outline on the ground.
 - A tessellated KML line: It takes the shortest way over the globe. Other lines of a site are
   straight in their CRS.
+
+GeoJSON may have a feature to a line.
 """
 
 from __future__ import annotations

@@ -1,8 +1,6 @@
 """A table of cameras.
 
-To add a field:
-
-It is a keyword of `Cameras` and an entry of `RULES`, and of `DEFAULTS` or `OPTIONAL`, in
+A new field is a keyword of `Cameras` and an entry of `RULES`, and of `DEFAULTS` or `OPTIONAL`, in
 `model/cameras.py`, with a default in `Cameras._restore` under a new format of pickles. Pickled
 schedules hold `Network._signature`, which must not change while the field has its default. Its
 column's names go in `io/words/names.py`, and its unit in `io/tables/headers.py`. The camera reader

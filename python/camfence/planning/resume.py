@@ -1,18 +1,14 @@
 """Carrying on from the middle of a schedule, after failures, repairs or measurements.
 
-What follows `at`:
+The same shifts follow `at`, so that no roster changes, if an `optimal` plan still holds, no camera
+is repaired, and no battery is measured at its modelled charge or above. If no k barriers are left
+and there is no `fallback`, the schedule ends at `at`. Otherwise new shifts by `optimal` follow, if
+they outlast the old ones that still hold.
 
-- An `optimal` plan still holds, no camera is repaired, and no battery is measured at its modelled
-  charge or above: The same shifts, so no roster changes.
-- No k barriers are left: Without `fallback`, nothing: the schedule ends at `at`.
-- Otherwise: New shifts by `optimal`, if they outlast the old ones that still hold.
-
-A breach-free plan:
-
-Ground that an intruder may hold at `at` stays theirs. The shifts that have run are replayed,
-whoever planned them, and the new barriers close between that ground and the exit. Charged cameras
-on it go unused, so a resumed plan can be shorter than one that knew of the failures from the start.
-Repaired cameras on it go unused too.
+In a breach-free plan, ground that an intruder may hold at `at` stays theirs. The shifts that have
+run are replayed, whoever planned them, and the new barriers close between that ground and the exit.
+Charged cameras on it go unused, so a resumed plan can be shorter than one that knew of the failures
+from the start. Repaired cameras on it go unused too.
 
 A plan whose claim to be breach-free is false is refused. The replay errs towards the intruder: it
 lets them lie hidden in a footprint, and on terrain, or with more than about 1,000 all-round

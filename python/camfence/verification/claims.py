@@ -2,13 +2,13 @@
 
 A claim is proved, refuted by a barrier or a schedule that it denies, or else left unproved.
 
-- `breach_free`: proved when there is no breach. A `Graph` cannot show that; refuted when there is
+- `breach_free`: proved when there is no breach. A `Graph` cannot show that. Refuted when there is
   one, on whatever network is given.
 - `bottleneck`: proved when an intruder crosses with every other live camera awake. The search
-  starts round the bottleneck; refuted when a barrier of the schedule has none of its cameras, or
+  starts round the bottleneck. Refuted when a barrier of the schedule has none of its cameras, or
   the other cameras close the site.
 - `upper_bound`: proved when the bottleneck is proved, and the sum of min(lifetime, T) over it falls
-  short of k T for any longer T; refuted when the schedule lasts longer, one of its shifts could run
+  short of k T for any longer T. Refuted when the schedule lasts longer, one of its shifts could run
   past the bound, or (k = 1) the batteries that it leaves close the site for long enough. On a
   `Graph`, or a strip of up to 2,000 cameras, also when a flow lasts longer.
 

@@ -4,13 +4,13 @@ They show that a list is a barrier, or that there is no breach before some shift
 fault: whatever they leave in doubt is judged with shapely.
 
 - Barriers: Outlines, clipped to the site, cross one another from start to end. Neighbours in a list
-  are tested once, however many shifts share them, so lists in order are quickest. To shapely goes:
-  each list that is not proved, and every list on a ring. It is tried as a chain in the order given,
-  and then subtracted from the site.
+  are tested once, however many shifts share them, so lists in order are quickest. Shapely gets each
+  list that is not proved, and every list on a ring. It is tried as a chain in the order given, and
+  then subtracted from the site.
 - Breach: The intruder is followed along the outlines of the footprints, and a change of shift costs
   only what its cameras cover. This clears the schedule, or names the first shift and place where it
-  may leak. To shapely goes: the route, which is sought in a growing window round that place. If
-  there is none in that shift, the whole site is followed through every shift.
+  may leak. Shapely finds the route, which is sought in a growing window round that place. If there
+  is none in that shift, the whole site is followed through every shift.
 
 Networks on terrain, and those with obstacles and either position errors or erosion, are checked in
 shapely alone. So is the breach of a schedule whose outlines cross more than seven million times

@@ -16,7 +16,14 @@ from camfence.cli.described import power_line
 from camfence.cli.model import place_command, refuse_overridden_heading
 from camfence.cli.muting import muted
 from camfence.cli.progress import Display
-from camfence.cli.saving import CameraOutput, NotSavedError, add_out, what_next, write_packs
+from camfence.cli.saving import (
+    CameraOutput,
+    NotSavedError,
+    add_out,
+    not_breach_free,
+    what_next,
+    write_packs,
+)
 from camfence.cli.season import Lasting
 from camfence.cli.text import finite, number, show, show_json, table
 from camfence.io.cameras.layout import Layout
@@ -130,6 +137,7 @@ def run(args: Options) -> int:
             "",
             *lines,
             *outputs.saved(*files),
+            *not_breach_free(args),
             *(what_next(args) if rows else ()),
         ]
     )

@@ -23,7 +23,14 @@ from camfence.cli.model import (
 )
 from camfence.cli.muting import muted
 from camfence.cli.progress import Display
-from camfence.cli.saving import CameraOutput, NotSavedError, add_out, what_next, write_packs
+from camfence.cli.saving import (
+    CameraOutput,
+    NotSavedError,
+    add_out,
+    not_breach_free,
+    what_next,
+    write_packs,
+)
 from camfence.cli.season import Lasting
 from camfence.cli.text import coordinates, finite, number, show, show_json, table
 from camfence.io.cameras.layout import Layout
@@ -153,7 +160,10 @@ def run(args: Options) -> int:
             f"Places, in {_frame(output.layout)}:",
             *table(rows, args.out or "--json"),
         ]
-    files = outputs.saved(*outputs.paths(args)[not len(result.cameras) :])
+    files = outputs.saved(
+        *outputs.paths(args)[0 if len(result.cameras) else len(args.camera_files) :]
+    )
+    files += not_breach_free(args)
     files += what_next(args) if rows else ()
     show([*lines, *cautions, "", *verdict, *(lasting.lines() if lasting else ()), *files])
     return 0

@@ -12,6 +12,7 @@ from camfence.io import unread
 from camfence.io.geo.downloads import HasBuildings
 from camfence.io.tables import cells, headers
 from camfence.io.tables.columns import Columns, name_of
+from camfence.io.tables.table import Table
 from camfence.io.tables.units import FOREIGN, PERCENT
 from camfence.io.words import service
 from camfence.io.words.names import SIGNS
@@ -47,6 +48,16 @@ def lines(columns: Columns) -> list[str]:
     passed = [f"the column{'s' * (len(unused) > 1)} {unread.all_of(unused)}"] * bool(unused)
     passed += table.passed
     return [f"Columns: {', '.join(fed)}", *[f"Passed over: {'; '.join(passed)}"] * bool(passed)]
+
+
+def refuse_crew_pack(table: Table) -> None:
+    """It looks like a camera file, but lacks ranges and batteries, and holds failed cameras."""
+    firsts = (column[0] for column in table.columns)
+    if service.SWAP_ORDER in table.header or any(str(cell) == service.CREW_PACK for cell in firsts):
+        raise ValueError(
+            f"{table.source} is a crew pack, which does not say all that a plan needs; give the "
+            "camera file that it was made from, or the .csv that place or aim saved"
+        )
 
 
 def refuse_misspellings(columns: Columns, fields: Collection[str] = _SPELLED) -> None:

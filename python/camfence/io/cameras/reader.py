@@ -121,6 +121,7 @@ def load_cameras(
     table = point_table(found) if isinstance(found, Layer) else found
     if not len(table):
         raise ValueError(f"{table.source} holds no cameras; give a {table.noun} for each")
+    account.refuse_crew_pack(table)
     rated = electrical.columns_in(table, mapping, settings.given)
     parsed = Columns(table, rated | mapping, decimal, settings.given)
     parsed.time_unit = None if time_unit is None else time_unit_name(time_unit)

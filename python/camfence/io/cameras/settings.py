@@ -17,6 +17,8 @@ direction such as `90;160;270` makes three cameras, with `#1` to `#3` after the 
 row's whole lifetime. An arc such as `340-20` runs clockwise and gives heading and `fov`. On a
 camera that turns, or if over 180° and not `fixed`, it is a bad row unless the `fov` given covers
 it. A dome or panning camera is taken as fixed, which is an assumption.
+
+`camera_height` goes before a bare `height`. A `trigger` column with no number in it is passed over.
 """
 
 from __future__ import annotations
@@ -81,7 +83,7 @@ class Settings:
             name: checked(name, value) for name, value in given.items() if value is not None
         }
         self._override = {
-            name: checked(name, value, f"{option('override')} {name}={value}")
+            name: checked(name, value, option("override", f"{name}={value}"))
             for name, value in override.items()
         }
         self._density = None if pixels_per_metre is None else _density(pixels_per_metre)

@@ -7,6 +7,7 @@ from pathlib import Path
 from camfence.io.crew.markup import element
 from camfence.io.crew.pack import Pack
 from camfence.io.geo import crs as frames
+from camfence.io.words.service import CREW_PACK
 
 
 def write_gpx(path: Path, pack: Pack) -> None:
@@ -19,7 +20,7 @@ def write_gpx(path: Path, pack: Pack) -> None:
         for post in pack.posts():
             aim, *rest = pack.words(post)
             # It has no `ele`, which is above the sea, and would pass for the mounting height.
-            texts = {"name": post.id, "cmt": aim, "desc": ". ".join([aim, *rest])}
+            texts = {"name": post.id, "cmt": aim, "desc": ". ".join([aim, *rest]), "src": CREW_PACK}
             body = "".join(map(element, texts, texts.values()))
             file.write(f"<wpt {_place(post.x, post.y)}>{body}</wpt>\n")
         if (fence := pack.network.site._fence) is not None and pack.frame:

@@ -17,7 +17,9 @@ from camfence.io.crew.pack import Pack
 from camfence.io.geo.geojson import need_map
 from camfence.io.geo.map_text import geometry_text
 from camfence.io.schedules.schedule_map import features
+from camfence.io.words.service import CREW_PACK
 
+_SOURCE = f'<ExtendedData><Data name="src"><value>{CREW_PACK}</value></Data></ExtendedData>'
 _FOLDERS = {
     "Posts": ("post", "changed"),
     "Footprints": ("footprint",),
@@ -43,7 +45,7 @@ def write_kml(path: Path, pack: Pack) -> None:
     def add(style: str, name: str, geometry: dict[str, Any], lines: Iterable[str] = ()) -> None:
         marks[style].append(
             f"<Placemark>{element('name', name)}{_description([name, *lines])}"
-            f"<styleUrl>#{style}</styleUrl>{_geometry(geometry)}</Placemark>\n"
+            f"<styleUrl>#{style}</styleUrl>{_SOURCE}{_geometry(geometry)}</Placemark>\n"
         )
 
     for post in pack.posts():

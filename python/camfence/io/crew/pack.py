@@ -20,7 +20,7 @@ from camfence.io.geo.compass import Compass, on_the_globe
 from camfence.maps.changes import Changes
 from camfence.maps.charge import shares_left
 from camfence.model.cameras import Cameras
-from camfence.model.clock import Clock, spoken
+from camfence.model.clock import Clock, Rounding, spoken
 from camfence.scheduling.plan import Schedule
 from camfence.scheduling.resumption import failed_at
 from camfence.scheduling.roster import Roster
@@ -145,13 +145,13 @@ class Pack:
                     said[camera].append("new times")
         return list(map("; ".join, said))
 
-    def when(self, time: float) -> str:
+    def when(self, time: float, rounding: Rounding = round) -> str:
         if time == math.inf:
             return "never"
-        date = self.clock.date(time)
+        date = self.clock.date(time, rounding)
         if date is None:
             return f"time {spoken(time, self.clock.unit)}"
-        return f"{date.isoformat(' ', 'minutes')[:16]} {date.tzname() or ''}".strip()
+        return f"{date.isoformat(' ')[:19].removesuffix(':00')} {date.tzname() or ''}".strip()
 
     def words(self, post: Post) -> list[str]:
         """For a phone's balloon. The bearing comes first, since a GPS unit cuts the rest short."""
@@ -164,7 +164,7 @@ class Pack:
         lines += [post.change.capitalize()] * bool(post.change)
         if post.first_wake is None or post.last_sleep is None:
             return [*lines, "In no shift"]
-        first, last = self.when(post.first_wake), self.when(post.last_sleep)
+        first, last = self.when(post.first_wake, math.floor), self.when(post.last_sleep, math.ceil)
         count = counted(post.wake_ups, "wake-up")
         lines.append(f"First wakes {first}, last sleeps {last} ({count})")
         if post.swap is not None:

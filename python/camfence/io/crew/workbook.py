@@ -16,6 +16,7 @@ from camfence._host import need
 from camfence.io.crew.markup import legal
 from camfence.io.crew.pack import Pack
 from camfence.io.schedules.roster import on_the_clock, stretches
+from camfence.io.words.service import SWAP_ORDER
 from camfence.model.clock import Clock, Rounding
 
 MOST_ROWS = 1_048_575
@@ -65,7 +66,7 @@ def _post_columns(pack: Pack, awake: _Column) -> Iterator[_Column]:
     yield from _time_columns("first wake", pack.clock)
     yield from _time_columns("last sleep", pack.clock)
     yield from (_Column("wake-ups"), awake, _Column("charge at the end", "0%"))
-    yield _Column("swap order")
+    yield _Column(SWAP_ORDER)
 
 
 def _post_rows(pack: Pack) -> Iterator[list[object]]:

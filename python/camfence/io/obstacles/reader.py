@@ -79,7 +79,7 @@ def read_obstacles(
 ) -> Obstacles:
     """The obstacles of a map file, a GeoPandas frame or a list of those, in the frame of `site`.
 
-    It keeps those within the `cameras`' reach of the site, or without cameras within 1 km.
+    It keeps those within the `cameras`' reach of the site, or without cameras about 1 km.
     `height` and `solid` fill in where the source says nothing; an unknown height is infinite.
     `crs` is that of a source that states none. `report` is called with a line for each thing that
     was filled in, mended, incomplete or left out, and `strict` makes an assumption an error.

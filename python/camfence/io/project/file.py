@@ -18,6 +18,7 @@ from camfence.io.project.keys import KEYS, Key
 from camfence.io.sites import is_size
 from camfence.io.source import FilePath, decode, read_bytes
 from camfence.io.tables.fields import key as folded
+from camfence.scheduling.solve import METHODS, checked_k
 
 NAME, VERSION = "camfence.toml", 1
 LISTS = "used", "ignored"
@@ -62,6 +63,12 @@ class ProjectFile:
                 raise unknown(name, word, [*KEYS, *LISTS, "version"], given)
             if (value := checked(name, KEYS[word], given)) != "":
                 values[word] = _from_here(name, KEYS[word], value)
+        try:
+            checked_k(values.get("k", 1))
+            if (method := values.get("method", METHODS[0])) not in METHODS:
+                raise ValueError(f"method is {quoted(method)}; choose from {', '.join(METHODS)}")
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
         return cls(name, values, lists)
 
     def files(self, *keys: str) -> list[str]:
@@ -146,7 +153,7 @@ def _from_here(name: str, key: Key, value: Any) -> Any:
         return [_from_here(name, key._replace(kind="path"), each) for each in value]
     if key.kind != "path":
         return value
-    if any(letter < " " for letter in value):  # as from "data\new.csv"
+    if not value or any(letter < " " for letter in value):  # as from "data\new.csv"
         raise ValueError(f"{name}: {key.name} is {quoted(value)}; write paths with /")
     path = value if "://" in value else os.path.join(folder_of(name), value)
     return value if key.name == "site" and is_size(value) and not os.path.exists(path) else path

@@ -2,29 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from camfence._arrays import Shapes
-from camfence._messages import Assumption, Caution, Unused, WeakInput, deliver, option, renamed
+from camfence._messages import (
+    Assumption,
+    Caution,
+    RiskyAssumption,
+    Unused,
+    WeakInput,
+    deliver,
+    option,
+    renamed,
+)
 from camfence.coverage.network import Network
 from camfence.io.cameras.frame import Survey
 from camfence.io.cameras.layout import Layout
 from camfence.io.cameras.reader import CameraFile, load_cameras
-from camfence.io.cameras.settings import FIELDS, Settings
+from camfence.io.cameras.settings import FIELDS, Settings, checked
 from camfence.io.geo import crs as frames
 from camfence.io.geo.downloads import HasBuildings
-from camfence.io.project.listing import check_listed
+from camfence.io.project.listing import check_listed, saved_columns
 from camfence.io.project.options import Options
 from camfence.io.project.values import parse_speed
 from camfence.io.sites import SiteFile, load_site
 from camfence.io.tables.units import time_unit_name
 from camfence.io.terrain import read_terrain
 from camfence.io.unread import Contents
-from camfence.model.cameras import Cameras
+from camfence.model.cameras import RULES, Cameras
 from camfence.model.sites import Site
 from camfence.model.target import Target
 from camfence.verification import cautions
@@ -138,10 +147,7 @@ class Reading:
         found = found or cameras_from(options, place)
         planned = found.cameras if planned is None else planned
         notes = _of_buildings([*place.notes, *found.notes], options)
-        # A project's defaults are there for whichever file needs them.
-        notes = [
-            n for n in notes if not (isinstance(n, Unused) and options.is_the_projects(n.keyword))
-        ]
+        notes = list(_of_idle_keys(notes, options, found))
         contents = {"site": {options.site: place.contents}}
         contents |= {"cameras": {options.cameras: found.contents}} if options.cameras else {}
         terrain = obstacles = None
@@ -191,3 +197,17 @@ def _of_buildings(notes: list[str], options: Options) -> list[str]:
     if seen and not options.obstacles:
         rest.append(Caution(f"{seen[0]}, and the plan has none; give {option('obstacles')}"))
     return rest
+
+
+def _of_idle_keys(notes: list[str], options: Options, found: CameraFile) -> Iterator[str]:
+    """`place` and `aim` fill every cell, so a key that is changed after them reaches no camera."""
+    for note in notes:
+        field = note.keyword if isinstance(note, Unused) else ""
+        if field not in RULES or not options.is_the_projects(field):
+            yield note
+            continue
+        has_it = np.isclose(getattr(found.cameras, field), checked(field, getattr(options, field)))
+        if not has_it.any() and saved_columns(found.contents):
+            yield RiskyAssumption(note)
+        elif not has_it.all():
+            yield note

@@ -2,12 +2,12 @@
 
 What a row is, and what marks a gap:
 
-- TMY3: The hour that ends at its time, in standard time; -9900.
-- EPW: The same. One from PVGIS is read as PVGIS's typical year is; 9999.
-- PVGIS typical year, CSV or JSON: An instant in UTC, at its time plus the stated offset; Negative,
-  or missing.
+- TMY3: The hour that ends at its time, in standard time. A gap is -9900.
+- EPW: The same. One from PVGIS is read as PVGIS's typical year is. A gap is 9999.
+- PVGIS typical year, CSV or JSON: An instant in UTC, at its time plus the stated offset. A gap is
+  negative, or missing.
 - PVGIS hourly series, CSV or JSON: An instant in UTC, on the panel that was ordered; so `tilt` and
-  `bearing` are refused; The same.
+  `bearing` are refused.
 """
 
 from __future__ import annotations

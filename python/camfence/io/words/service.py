@@ -76,3 +76,6 @@ ENDED = vocabulary(
 MOVING = re.compile(r"\b(?:dome|panning|pan|ptz|rotating|patrol|schwenk\w*)\b")
 ON_BUILDINGS = vocabulary("wall ceiling building facade roof")
 """Mounts that show a camera to stand among buildings."""
+
+CREW_PACK, SWAP_ORDER = "camfence crew pack", "swap order"
+"""A crew pack has the first in each of its points, or the second as a column."""

@@ -3,11 +3,11 @@
 `upper_bound` is the lower of two bounds, which hold for all allowed headings and not just those
 tried.
 
-- The lifetime if each camera saw its whole envelope: its view widened by its turn on both sides:
-  Any allowed footprint lies within the envelope, which grows by 3 cm where it is drawn as a
+- The lifetime if each camera saw its whole envelope, which is its view widened by its turn on both
+  sides. Any allowed footprint lies within the envelope, which grows by 3 cm where it is drawn as a
   polygon. A camera on a wall has one for each side that it may face, from where it hangs to within
   5 mm.
-- The sum of battery times footprint diameter, over k times the distance from start to end: A
+- The sum of battery times footprint diameter, over k times the distance from start to end. A
   barrier's footprints span that distance. A ring uses perimeters, and solid obstacles rule this
   bound out.
 """

@@ -14,7 +14,7 @@ Each step runs only if the lifetime is still below the upper bound.
 - Repair: Reroutes each barrier that overdraws a battery, shares a camera with another in its shift,
   or misses itself at the seam, over cameras with battery to spare. Further flows then use what is
   left.
-- Negotiation: With k = 1 and shifts of equal length, adds one more barrier at a time and reroutes
+- Search: With k = 1 and shifts of equal length, adds one more barrier at a time and reroutes
   those that clash. This keeps the shifts few.
 - Balancing: Gives each camera an approximate dual, a cost that rises steeply as its battery fills,
   searches for cheap shifts, and moves time to them.
