@@ -51,7 +51,7 @@ class ProjectFile:
     def open(cls, path: FilePath) -> ProjectFile:
         name = os.fspath(path)
         document = _parsed(name)
-        if type(version := document.pop("version", VERSION)) is not int or version != VERSION:
+        if str(version := document.pop("version", VERSION)) != str(VERSION):
             raise ValueError(
                 f"{name} is of version {quoted(version)}, and this camfence reads version "
                 f"{VERSION}; upgrade camfence, or correct the version"
