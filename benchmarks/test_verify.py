@@ -4,21 +4,31 @@ import io
 from functools import cache, partial
 
 import pytest
+import shapely
 
 import camfence as cf
-from workloads import obstacles, workload
+from workloads import obstacles, terrain, workload
 
-ROUNDS = {"small": 5, "long": 2, "surveyed": 1, "town": 1, "million": 1}
+ROUNDS = {
+    "small": 5,
+    "long": 2,
+    "surveyed": 1,
+    "town": 1,
+    "surveyed town": 1,
+    "hills": 2,
+    "surveyed hills": 2,
+    "million": 1,
+}
 
 
 @cache
 def inputs(name):
-    return *workload(name), obstacles(name)
+    return *workload(name), obstacles(name), terrain(name)
 
 
 def planned(name, breach_free=False):
-    site, cameras, buildings = inputs(name)
-    network = cf.Network(site, cameras, obstacles=buildings)
+    site, cameras, buildings, ground = inputs(name)
+    network = cf.Network(site, cameras, obstacles=buildings, terrain=ground)
     return network, cf.schedule(network, breach_free=breach_free)
 
 
@@ -50,6 +60,18 @@ def test_exposure(timed):
     assert (
         timed("verify small", "exposure", lambda: cf.verify(network, plan).exposure, 3).length < 1
     )
+
+
+def test_unseen_route(timed):
+    """The first 460 m of `town`, with no camera in the middle 44."""
+    _, cameras, buildings, _ = inputs("town")
+    cameras = cameras[(cameras.x < 460) & (abs(cameras.x - 230) > 22)][:2000]
+    network = cf.Network(
+        cf.Strip.rectangle(460, 150),
+        cameras,
+        obstacles=buildings[shapely.bounds(buildings.shapes)[:, 0] < 500],
+    )
+    assert len(timed("unseen route", "town", partial(cf.unseen_route, network), rounds=3)) > 1
 
 
 @pytest.mark.benchmark(group="plot")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
 
 import camfence as cf
@@ -17,6 +18,9 @@ SIZES = {
     "long": (100_000, 20_000, 150),
     "surveyed": (100_000, 20_000, 150),
     "town": (100_000, 20_000, 150),
+    "surveyed town": (100_000, 20_000, 150),
+    "hills": (10_000, 5_000, 60),
+    "surveyed hills": (10_000, 5_000, 60),
     "thin": (100_000, 20_000, 150),
     "wide": (100_000, 1_750, 1_750),
     "dense": (20_000, 1_000, 100),
@@ -63,9 +67,9 @@ def workload(name: str, lifetimes: str = "mixed", seed: int = 1) -> tuple[cf.Str
     elif name == "waist":  # the field narrows to 40 m at its middle
         half_width = 20 + np.abs(x - length / 2) / 2
         cameras = cameras[np.abs(y - width / 2) <= half_width]
-    elif name == "surveyed":
-        cameras = cameras.replace(position_error=0.5, heading_error=2)
-    elif name == "town":  # a camera that fell within an outline is drawn again
+    elif name.endswith("hills"):  # some of the ground is above the lens
+        cameras = cameras.replace(range=30, min_angle=-20)
+    elif name.endswith("town"):  # a camera that fell within an outline is drawn again
         x, y, tree = x.copy(), y.copy(), shapely.STRtree(obstacles(name).shapes)
         again = np.arange(count)
         while len(again):
@@ -73,6 +77,8 @@ def workload(name: str, lifetimes: str = "mixed", seed: int = 1) -> tuple[cf.Str
             again = again[np.unique(tree.query(points, "intersects")[0])]
             x[again], y[again] = random.random((2, len(again))) * [[length], [width]]
         cameras = cameras.replace(x=x, y=y)
+    if name.startswith("surveyed"):
+        cameras = cameras.replace(position_error=0.5, heading_error=2)
     return site, cameras
 
 
@@ -86,7 +92,7 @@ def like_small(
 
 def obstacles(name: str) -> cf.Obstacles | None:
     """For `town`, 20,000 turned boxes 3 to 12 m a side; every other one is 3 m high."""
-    if name != "town":
+    if not name.endswith("town"):
         return None
     count, random = 20_000, np.random.default_rng(3)
     sides = random.uniform(3, 12, (count, 1, 2))
@@ -95,6 +101,16 @@ def obstacles(name: str) -> cf.Obstacles | None:
     corners += (random.random((count, 1, 2)) * SIZES[name][1:]) @ np.array([1, 1j])
     shapes = shapely.polygons(np.stack([corners.real, corners.imag], axis=2))
     return cf.Obstacles(shapes, np.where(np.arange(count) % 2, np.inf, 3))
+
+
+def terrain(name: str) -> cf.Terrain | None:
+    """For `hills`, smoothed noise in cells of 2 m, with a deviation of 2 m."""
+    if not name.endswith("hills"):
+        return None
+    _, length, width = SIZES[name]
+    noise = np.random.default_rng(1).normal(size=(width // 2 + 50, length // 2 + 50))
+    noise = gaussian_filter(noise, 5)
+    return cf.Terrain(2 * noise / noise.std(), 2.0, (-50, -50))
 
 
 @cache

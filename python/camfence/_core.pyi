@@ -256,6 +256,29 @@ class OptionTable:
         threads: int,
     ) -> Indices: ...
 
+VerifierShapes = tuple[Floats, Offsets, Offsets, Offsets]
+
+class VerifierGround:
+    def __init__(
+        self, elevations: Floats, west: float, north: float, dx: float, dy: float
+    ) -> None: ...
+    def seen(
+        self,
+        viewers: Floats,
+        eyes: Floats,
+        offsets: Offsets,
+        step: float,
+        crown: float,
+        face: float,
+        threads: int,
+        /,
+    ) -> tuple[Offsets, Offsets]: ...
+    def clears(self, lines: Floats, lens: float, chin: float, /) -> NDArray[Any]: ...
+
+def verifier_squares(
+    points: Offsets, offsets: Offsets, step: float, margin: float, threads: int, /
+) -> VerifierShapes: ...
+
 class VerifierScene:
     def __init__(
         self,
@@ -269,8 +292,14 @@ class VerifierScene:
         chin: float,
         roof_offsets: Offsets,
         roofs: Indices,
+        is_flat: bool,
         /,
     ) -> None: ...
+    def prepare(self, cameras: Indices, threads: int, /) -> Indices: ...
+    def draw(self, corners: Floats, offsets: Offsets, owners: Indices, /) -> None: ...
+    def polygons(
+        self, cameras: Indices, sag: float, threads: int, /
+    ) -> tuple[NDArray[Any], VerifierShapes]: ...
     def chains(self, cameras: Indices, limits: Offsets, threads: int, /) -> NDArray[Any]: ...
     def first_doubt(
         self, cameras: Indices, limits: Offsets, threads: int, /

@@ -94,9 +94,6 @@ VERIFIER_SLIVER = 1e-10
 HIDING_PLACE = 1e-4
 """The finest precision to which the middle of a place to wait is sought."""
 
-ON_CENTRES = 1e-8
-"""In cells. A point this near a line of a terrain's cell centres is on it."""
-
 TILE_OVERLAP = 0.01
 """Tiles overlap by far more than rounding, so that ground on both sides of a border overlaps."""
 
@@ -199,9 +196,6 @@ QUOTIENT_ROUNDING = 1e-14
 
 NOT_ZERO = 1e-9
 """Keeps a length, an angle or an area above 0, and is far below any real one."""
-
-LEAST_DIVISOR = 1e-300
-"""Its reciprocal is still finite."""
 
 SOLVER_SLACK = 1e-6
 """By how much HiGHS lets a whole number or a constraint be missed."""

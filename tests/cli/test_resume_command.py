@@ -32,7 +32,9 @@ def test_an_awake_failure_opens_the_site_in_summary_roster_and_check(call, plann
     assert "holds again from 4.5 hours (2030-06-01 22:30:00)" in out
     assert "Lifetime: 28.5 before, 23.5 hours after" in out
     assert Path("r.csv").read_text().count("2030-06-01 22:00:00") == 2
-    assert "Outage: the site is OPEN for 30 minutes from 2030-06-01 22:00" in call("verify r.json c.csv --site 40x10")
+    assert "Outage: the site is OPEN for 30 minutes from 2030-06-01 22:00" in call(
+        "verify r.json c.csv --site 40x10"
+    )
     facts = call(f"{RESUME} --at 240min --failed {first} --json")
     assert (facts["opened"], facts["guaranteed_from"]) == (True, 4.5)
     assert sorted(facts["changed"]) == ["a", "b", "c"]

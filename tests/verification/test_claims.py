@@ -9,8 +9,6 @@ import shapely
 
 import camfence as cf
 from camfence.cli import main
-from camfence.verification.crossing import _Sketch
-from camfence.verification.footprints import Footprints
 
 STRIP = cf.Strip.rectangle(60, 25)
 RING = cf.Ring(shapely.box(0, 0, 50, 50), shapely.box(15, 15, 35, 35))
@@ -112,21 +110,6 @@ def test_a_gap_that_only_the_planner_sees(gap):
     plan = cf.schedule(network)
     report = cf.verify(network, plan)
     assert (plan.lifetime, report.ok, report.proved_optimal) == (0, True, gap > 3e-3)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_quick_shadows_hide_nothing_that_is_seen(seed):
-    random = np.random.default_rng(seed)
-    at = random.uniform(0, (60, 25), (12, 2))
-    shapes = shapely.box(*at.T, *(at + random.uniform(1, 5, (12, 2))).T)
-    shapes[0] = shapes[0].difference(shapely.Point(at[0]).buffer(0.9))
-    shapes[1] = shapely.LineString([at[1], at[1] + 4])
-    obstacles = cf.Obstacles(shapes, random.choice([1, 3, 6, np.inf], 12))
-    network = scattered(seed, obstacles=obstacles)
-    every = np.arange(len(network.cameras))
-    quick, exact = (kind(network).whole(every) for kind in (_Sketch, Footprints))
-    assert shapely.is_empty(shapely.difference(exact, shapely.buffer(quick, 3e-3))).all()
-    assert shapely.area(quick).sum() < 1.15 * shapely.area(exact).sum()
 
 
 def test_other_networks():

@@ -225,7 +225,9 @@ def test_verification_shares_no_code_with_the_planner():
             if isinstance(node, ast.ImportFrom) and node.module.startswith("camfence."):
                 name = node.module.removeprefix("camfence.")
                 if name == "_core":
-                    assert [each.name for each in node.names] == ["VerifierScene"], path
+                    assert all(each.name.lower().startswith("verifier") for each in node.names), (
+                        path
+                    )
                 else:
                     assert name in allowed or name.startswith(("model", "verification")), path
             if isinstance(node, ast.alias):

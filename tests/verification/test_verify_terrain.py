@@ -6,8 +6,9 @@ import shapely
 from scipy import ndimage
 
 import camfence as cf
+from camfence._core import verifier_squares
 from camfence.verification.footprints import Footprints
-from camfence.verification.geometry.squares import outline
+from camfence.verification.geometry.compiled import multipolygons
 from sightings import circle, discs, seen, shifts
 from towns import town
 
@@ -69,7 +70,8 @@ def test_outlines_of_random_squares(step):
     for share in np.linspace(0.1, 0.95, 30):
         filled = rng.random((12, 9)) < share
         everywhere = np.argwhere(np.ones_like(filled)) + 100_000
-        shape = outline(everywhere[filled.ravel()], step)
+        points, offsets = everywhere[filled.ravel()], np.array([0, filled.sum()])
+        (shape,) = multipolygons(verifier_squares(points, offsets, step, 6.5e-4, 1))
         assert shape.is_valid
         assert len(shape.geoms) == ndimage.label(filled)[1]
         assert (shapely.contains_xy(shape, everywhere * step) == filled.ravel()).all()

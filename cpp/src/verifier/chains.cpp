@@ -15,10 +15,9 @@ using Contact = std::pair<Index, Index>;
 
 // Curves that lie in a footprint and in the site. Those of one piece hang together.
 struct Traced {
-  std::vector<Curve> curves;
+  Outline curves;
   std::vector<Index> piece;
   Index piece_count = 0;
-  Bounds box;
   // A piece, and a node of every chain that it meets.
   std::vector<Contact> fixed;
 };
@@ -37,37 +36,37 @@ void add_once(std::vector<Contact>& contacts, Contact contact) {
 
 void trace_camera(const Scene& scene, Index camera, Traced& traced) {
   std::vector<double> cuts;
-  std::vector<Curve>& curves = traced.curves;
+  Outline& curves = traced.curves;
   std::vector<Contact> fixed;
-  for (const Wedge& wedge : scene.footprint(camera)) {
-    const std::vector<Index> edges = scene.site.near(wedge.box);
+  for (const Patch& patch : scene.footprint(camera)) {
+    const std::vector<Index> edges = scene.site.near(patch.outline.box());
     const auto cut = [&](double t, double) { cuts.push_back(t); };
-    for (const Curve& curve : wedge.outline) {
+    for (const Curve& curve : patch.outline.curves()) {
       for (const Index edge : edges) crossings(curve, scene.site.curves[edge], cut);
       parts_where(
           curve, cuts, [&](Vec p) { return scene.site.side(p) >= 0; },
-          [&](const Curve& part) { curves.push_back(part); });
+          [&](const Curve& part) { curves.add(part); });
     }
     for (const Index edge : edges) {
-      for (const Curve& curve : wedge.outline) crossings(scene.site.curves[edge], curve, cut);
+      for (const Curve& curve : patch.outline.curves())
+        crossings(scene.site.curves[edge], curve, cut);
       parts_where(
-          scene.site.curves[edge], cuts, [&](Vec p) { return wedge.holds(p); },
+          scene.site.curves[edge], cuts, [&](Vec p) { return patch.holds(p); },
           [&](const Curve& part) {
             const Index border = scene.site.label[edge];
             if (border >= kStart) fixed.emplace_back(curves.size(), border - kStart);
-            curves.push_back(part);
+            curves.add(part);
           });
     }
   }
-  curves.shrink_to_fit();
-  const auto count = static_cast<Index>(curves.size());
+  const Index count = curves.size();
   Sets sets(count);
   for (Index i = 0; i < count; ++i) {
-    for (Index j = 0; j < i; ++j) {
-      if (sets.find(i) == sets.find(j)) continue;
+    curves.each_near(curves[i].box, [&](Index j) {
+      if (j >= i || sets.find(i) == sets.find(j)) return;
       shared_ends(curves[i], curves[j], [&](double, double) { sets.join(i, j); });
       if (curves_meet(curves[i], curves[j])) sets.join(i, j);
-    }
+    });
     const Edges& solids = scene.clipped_solids;
     for (const Index edge : solids.near(curves[i].box)) {
       if (curves_meet(curves[i], solids.curves[edge])) {
@@ -77,7 +76,6 @@ void trace_camera(const Scene& scene, Index camera, Traced& traced) {
   }
   for (Index i = 0; i < count; ++i) {
     const Index root = sets.find(i);
-    traced.box.add(curves[i].box);
     traced.piece.push_back(root == i ? traced.piece_count++ : traced.piece[root]);
   }
   for (const auto& [curve, node] : fixed) add_once(traced.fixed, {traced.piece[curve], node});
@@ -85,12 +83,11 @@ void trace_camera(const Scene& scene, Index camera, Traced& traced) {
 
 std::vector<Contact> contacts_between(const Traced& a, const Traced& b) {
   std::vector<Contact> contacts;
-  for (std::size_t i = 0; i < a.curves.size(); ++i) {
-    for (std::size_t j = 0; j < b.curves.size(); ++j) {
-      if (!curves_meet(a.curves[i], b.curves[j])) continue;
-      add_once(contacts, {a.piece[i], b.piece[j]});
-      if (a.piece_count == 1 && b.piece_count == 1) return contacts;
-    }
+  const bool are_whole = a.piece_count == 1 && b.piece_count == 1;
+  for (Index i = 0; i < a.curves.size() && (!are_whole || contacts.empty()); ++i) {
+    b.curves.each_near(a.curves[i].box, [&](Index j) {
+      if (curves_meet(a.curves[i], b.curves[j])) add_once(contacts, {a.piece[i], b.piece[j]});
+    });
   }
   return contacts;
 }
@@ -229,7 +226,7 @@ class Chains {
       const Traced& a = traced(list[i]);
       for (std::size_t j = place; j < std::min(list.size(), place + span); ++j) {
         const Traced& b = traced(list[j]);
-        if (!a.box.meets(b.box)) continue;
+        if (!a.curves.box().meets(b.curves.box())) continue;
         const bool are_whole = a.piece_count == 1 && b.piece_count == 1;
         if (are_whole && sets.find(base[i]) == sets.find(base[j])) continue;
         for (const auto& [one, other] : contacts_between(a, b)) {
@@ -249,7 +246,8 @@ class Chains {
     std::vector<Member> members;
     for (std::size_t i = 0; i < list.size(); ++i) {
       const Traced& own = traced(list[i]);
-      if (own.piece_count > 0) members.push_back({own.box, list[i], base[i], own.piece_count});
+      if (own.piece_count > 0)
+        members.push_back({own.curves.box(), list[i], base[i], own.piece_count});
     }
     std::sort(members.begin(), members.end(),
               [](const Member& a, const Member& b) { return a.box.low.x < b.box.low.x; });

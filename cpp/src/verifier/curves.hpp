@@ -20,6 +20,7 @@ inline constexpr double kMargin = 3.2e-4;
 inline constexpr double kSame = 1e-6;
 // A point is in a shape only if it is this deep, so that no outline is within its own copy.
 inline constexpr double kDeep = 1e-7;
+inline constexpr double kHalfTurn = 3.14159265358979323846;
 inline constexpr double kEndless = std::numeric_limits<double>::infinity();
 
 struct Vec {
@@ -32,6 +33,7 @@ inline double dot(Vec a, Vec b) { return a.x * b.x + a.y * b.y; }
 inline double cross(Vec a, Vec b) { return a.x * b.y - a.y * b.x; }
 inline double norm(Vec a) { return std::sqrt(dot(a, a)); }
 inline Vec left(Vec a) { return {-a.y, a.x}; }
+inline Vec towards(double angle) { return {std::cos(angle), std::sin(angle)}; }
 
 struct Bounds {
   Vec low{kEndless, kEndless}, high{-kEndless, -kEndless};
@@ -60,6 +62,11 @@ struct Curve {
   static Curve segment(Vec a, Vec b) {
     const double length = norm(b - a);
     return Curve{a, (1 / length) * (b - a), 0, 0, 0, {}}.part(0, length);
+  }
+
+  // The half circle whose middle is in the direction `way` from its centre.
+  static Curve half_circle(Vec centre, double radius, Vec way) {
+    return Curve{centre, -1 * left(way), radius, 0, 0, {}}.part(-radius, radius);
   }
 
   Vec at(double t) const {
@@ -91,6 +98,45 @@ struct Curve {
   double distance(Vec p) const {
     return norm(p - at(std::clamp(dot(p - origin, along), from, to)));
   }
+};
+
+// Curves in the order of drawing. Neighbours share a box, so that a search passes over most.
+class Outline {
+ public:
+  void add(const Curve& curve) {
+    if (curves_.size() % kGroup == 0 && !curves_.empty()) {
+      Bounds& full = groups_.emplace_back();
+      for (auto i = curves_.size() - kGroup; i < curves_.size(); ++i) full.add(curves_[i].box);
+    }
+    curves_.push_back(curve);
+    box_.add(curve.box);
+  }
+
+  // Calls visit(i) for each curve whose box meets this one.
+  template <class Visit>
+  void each_near(const Bounds& box, Visit&& visit) const {
+    if (!box_.meets(box)) return;
+    for (std::size_t group = 0; group <= groups_.size(); ++group) {
+      if (group < groups_.size() && !groups_[group].meets(box)) continue;
+      for (auto i = group * kGroup; i < std::min((group + 1) * kGroup, curves_.size()); ++i) {
+        if (curves_[i].box.meets(box)) visit(static_cast<Index>(i));
+      }
+    }
+  }
+
+  const std::vector<Curve>& curves() const { return curves_; }
+  const Curve& operator[](Index i) const { return curves_[i]; }
+  Index size() const { return static_cast<Index>(curves_.size()); }
+  const Bounds& box() const { return box_; }
+  void reserve(std::size_t count) { curves_.reserve(count); }
+
+ private:
+  static constexpr std::size_t kGroup = 12;
+
+  std::vector<Curve> curves_;
+  // The last group has no box.
+  std::vector<Bounds> groups_;
+  Bounds box_;
 };
 
 // Calls found(point) where the whole lines or circles of two curves cross.

@@ -1,84 +1,63 @@
-// A site and its cameras on flat ground. The site's longer extent is along x.
+// A site and its cameras. The site's longer extent is along x.
 //
-// A footprint is a union of wedges. Whatever is in doubt is left out of it, so it may be too small,
-// but is never too large by more than the margin.
+// On flat ground a footprint is cut into slices. Where that cannot be done, as on terrain, the host
+// draws it. Either way it holds the true one, and stands out by little more than the margin.
 #pragma once
 
-#include "verifier/curves.hpp"
+#include <memory>
+#include <optional>
+
+#include "verifier/edges.hpp"
+#include "verifier/patch.hpp"
 
 namespace camfence::verifier {
 
 // What an edge of the site is. An edge of a solid has the solid's number instead.
 enum Border : std::int8_t { kEntry, kExit, kStart, kEnd };
 
-// The edges of some polygons and lines, in columns along x.
-class Edges {
- public:
-  // Rows of x0, y0, x1, y1 and a label.
-  explicit Edges(Span<double> rows);
+struct Scene {
+  static constexpr std::size_t kColumns = 9;
 
-  // For polygons that lie apart: 1 in one, -1 outside them all, and 0 on an edge. With a label, of
-  // that polygon alone.
-  int side(Vec p, Index only = kNone) const;
-  // The edges whose boxes meet this one.
-  std::vector<Index> near(const Bounds& box) const;
-
-  std::vector<Curve> curves;
-  std::vector<Index> label;
-
- private:
-  std::size_t column(double x) const;
-
-  std::vector<std::array<Vec, 2>> ends_;
-  std::vector<std::vector<Index>> columns_;
-  double west_ = 0, width_ = 1;
-};
-
-// The points that keep within some half-planes and between two circles round a camera.
-struct Wedge {
-  struct HalfPlane {
-    Vec inwards;
-    double least = 0;
+  // Angles are in radians, anticlockwise from x. The inset is the position error plus the erosion,
+  // and comes off each straight side. The radii and the fov allow for it already.
+  struct Camera {
+    Vec centre;
+    double direction = 0, half = 0, near = 0, far = 0, inset = 0, error = 0, height = 0;
   };
 
-  Vec centre;
-  double inner = 0, outer = 0;
-  std::array<HalfPlane, 5> planes;
-  int plane_count = 0;
-  std::vector<Curve> outline;
-  Bounds box;
+  // A footprint that is kept, since it is costly to make.
+  struct View {
+    std::vector<Slice> slices;
+    Rings rings;
+  };
 
-  bool holds(Vec p, double depth = kDeep) const {
-    p = p - centre;
-    for (int i = 0; i < plane_count; ++i) {
-      if (dot(p, planes[i].inwards) < planes[i].least + depth) return false;
-    }
-    const double distance = norm(p);
-    return distance <= outer - depth && (inner == 0 || distance >= inner + depth);
-  }
-};
-
-struct Scene {
-  static constexpr std::size_t kColumns = 8;
-
-  // Rows of x, y, the direction and half the fov in radians anticlockwise from x, the near and far
-  // radius, the inset and the height. The inset is the position error plus the erosion, and comes
-  // off each straight side. The radii and the fov allow for it already.
+  // A row for each Camera.
   std::vector<double> cameras;
   Edges site;
   // Of the solids: whole, and clipped to the site.
   Edges solids, clipped_solids;
-  // The edges of obstacles, labelled with their part, and each part's top and whether it has area.
+  // The edges of obstacles, labelled with their part, which is on their left. Then each part's top,
+  // and whether it has area.
   Edges walls;
   std::vector<double> tops, has_area;
   double chin = 0;
   // For each camera, from one offset to the next, the parts that it stands over or in.
   std::vector<std::int64_t> roof_offsets;
   std::vector<Index> roofs;
+  // One for each camera. With none, it sees nothing on terrain, and is sliced anew on flat ground.
+  std::vector<std::shared_ptr<View>> views;
+  bool is_flat = true;
 
   Index count() const { return static_cast<Index>(cameras.size() / kColumns); }
   bool has(Index camera) const { return camera >= 0 && camera < count(); }
-  std::vector<Wedge> footprint(Index camera) const;
+  Camera camera(Index camera) const;
+
+  // Makes the views of some cameras, each named once. Returns those that the host must draw.
+  std::vector<Index> prepare(Span<Index> chosen, const Control& control);
+  std::vector<Patch> footprint(Index camera) const;
+  // Polygons round the camera that together just hold its footprint, with no margin. None if it
+  // cannot be sliced.
+  std::optional<Rings> polygons(Index camera, double sag) const;
   // From west to east, so that what is made of neighbours lies together in memory.
   void sort_along(std::vector<Index>& chosen) const;
 };

@@ -6,11 +6,11 @@ namespace {
 // About 600 MiB while a skeleton is built.
 constexpr std::size_t kMostCuts = 14'000'000;
 
-// The curves from `first` up to `last`: a wedge's outline, or one curve that covers nothing.
+// The curves from `first` up to `last`: a patch's outline, or one curve that covers nothing.
 struct Item {
   Bounds box;
   Index first = 0, last = 0;
-  const Wedge* wedge = nullptr;
+  const Patch* patch = nullptr;
   Index camera = kNone;
 };
 
@@ -23,7 +23,7 @@ bool each_pair(const std::vector<Item>& items, Index fresh, const Control& contr
   for (const Item& item : items) {
     all.add(item.box);
     const Vec size = item.box.high - item.box.low;
-    sides += item.wedge != nullptr ? size.x + size.y : std::min(size.x, size.y);
+    sides += item.patch != nullptr ? size.x + size.y : std::min(size.x, size.y);
   }
   const Vec size = all.high - all.low;
   const auto count = static_cast<double>(items.size());
@@ -103,7 +103,7 @@ class SkeletonBuilder {
       if (i % 256 == 0) control.poll();
       made_.first_curve.push_back(count());
       footprints_[i] = scene_.footprint(cameras[i]);
-      for (const Wedge& wedge : footprints_[i]) add_wedge_item(wedge, static_cast<Index>(i));
+      for (const Patch& patch : footprints_[i]) add_patch_item(patch, static_cast<Index>(i));
     }
     made_.first_curve.push_back(count());
     made_.covered.resize(cameras.size());
@@ -146,22 +146,30 @@ class SkeletonBuilder {
                 [&](double s, double t) { add_pair(a, s, b, t); });
   }
 
-  void add_wedge_item(const Wedge& wedge, Index camera) {
+  void add_patch_item(const Patch& patch, Index camera) {
     const Index first = count();
-    for (const Curve& curve : wedge.outline) {
+    for (const Curve& curve : patch.outline.curves()) {
       add_curve(curve);
-      for (Index other = first; other + 1 < count(); ++other) join_ends(other, count() - 1);
+      patch.outline.each_near(curve.box, [&](Index other) {
+        if (first + other + 1 < count()) join_ends(first + other, count() - 1);
+      });
     }
-    items_.push_back({wedge.box, first, count(), &wedge, camera});
+    items_.push_back({patch.outline.box(), first, count(), &patch, camera});
   }
 
   void cross_items(const Item& a, const Item& b) {
     const std::size_t first = cuts_.size();
     for (Index i = a.first; i < a.last; ++i) {
       if (!made_.curves[i].box.meets(b.box)) continue;
-      for (Index j = b.first; j < b.last; ++j) {
+      const auto cross_with = [&](Index nth) {
+        const Index j = b.first + nth;
         crossings(made_.curves[i], made_.curves[j],
                   [&](double s, double t) { add_pair(i, s, j, t); });
+      };
+      if (b.patch == nullptr) {
+        cross_with(0);
+      } else {
+        b.patch->outline.each_near(made_.curves[i].box, cross_with);
       }
     }
     if (b.first < ground_) join_ends(a.first, b.first);
@@ -172,7 +180,7 @@ class SkeletonBuilder {
   // Records the parts of `under` that `over` covers. The cuts that `over` makes on it are `first`,
   // `first + 2` and so on. Between two of those, a curve is covered throughout or not at all.
   void cover(const Item& under, const Item& over, std::size_t first) {
-    if (over.wedge == nullptr) return;
+    if (over.patch == nullptr) return;
     for (Index i = under.first; i < under.last; ++i) {
       const Curve& curve = made_.curves[i];
       if (!curve.box.meets(over.box)) continue;
@@ -186,7 +194,7 @@ class SkeletonBuilder {
       }
       along_.push_back({curve.to, i, ends_[i] + 1});
       for (std::size_t j = 0; j + 1 < along_.size(); ++j) {
-        if (over.wedge->holds(curve.at((along_[j].t + along_[j + 1].t) / 2))) {
+        if (over.patch->holds(curve.at((along_[j].t + along_[j + 1].t) / 2))) {
           made_.covered[over.camera].emplace_back(along_[j].id, along_[j + 1].id);
         }
       }
@@ -296,7 +304,7 @@ class SkeletonBuilder {
 
   const Scene& scene_;
   Skeleton& made_;
-  std::vector<std::vector<Wedge>> footprints_;  // the items point into these
+  std::vector<std::vector<Patch>> footprints_;  // the items point into these
   std::vector<Item> items_;
   std::vector<Cut> cuts_, along_;
   // For each curve, the cut at its first end.

@@ -15,7 +15,6 @@ from camfence._messages import near
 from camfence._tolerances import ON_SIDE
 from camfence.verification.chains import pair_keys, proven
 from camfence.verification.footprints import Footprints, areas
-from camfence.verification.proofs import Proofs
 from camfence.verification.tiling import Tiling, components
 
 if TYPE_CHECKING:
@@ -39,14 +38,16 @@ _CROSSING = "an intruder can cross unseen"
 
 
 def gaps_on_site(
-    network: Network, plan: Schedule, barriers: Sequence[Indices], progress: Progress | None
+    network: Network,
+    plan: Schedule,
+    footprints: Footprints,
+    barriers: Sequence[Indices],
+    progress: Progress | None,
 ) -> Gaps:
     """`barriers` holds the plan's lists, without the cameras that do not exist."""
-    footprints = Footprints(network)
     if progress:
         progress("checking barriers", 0, len(barriers))
-    proofs = Proofs.of(network, footprints)
-    left = np.flatnonzero(~proofs.barriers(plan)) if proofs else np.arange(len(barriers))
+    left = np.flatnonzero(~footprints.scene.barriers(plan))
     if not len(left):
         return
     doubtful = left[~proven(footprints, [barriers[at] for at in left.tolist()], progress)].tolist()

@@ -19,7 +19,6 @@ from camfence._host import Progress
 from camfence._stored import Stored
 from camfence._tolerances import HIDING_PLACE
 from camfence.verification.footprints import OUTWARDS, Footprints, areas
-from camfence.verification.proofs import Proofs
 from camfence.verification.seasons import in_own_light
 from camfence.verification.tiling import FreeSpace, Tiling
 from camfence.verification.walks import walk
@@ -109,9 +108,15 @@ class Advance:
         return self.trails.get(region) or _Trail(self.shift, region, None)
 
 
-def first_breach(network: Network, plan: Schedule, progress: Progress | None) -> Breach | None:
+def first_breach(
+    network: Network,
+    plan: Schedule,
+    progress: Progress | None,
+    footprints: Footprints | None = None,
+) -> Breach | None:
+    """Any `footprints` are those of the network in the plan's own light."""
     network, plan = in_own_light(network, plan)
-    footprints = Footprints(network)
+    footprints = footprints or Footprints(network, listed=plan._shifts.cameras)
     breaches = (_first_in(network, plan, footprints, watch, progress) for watch in plan._watches)
     return next(filter(None, breaches), None)
 
@@ -123,15 +128,14 @@ def _first_in(
 
     A breach in that shift is then the earliest, even if it is found in a small part of the site.
     """
-    if proofs := Proofs.of(network, footprints):
+    if progress:
+        progress(_STAGE, 0, 1)
+    doubt = footprints.scene.first_doubt(plan, watch)
+    found = doubt and _breach_near(network, plan, footprints, watch, *doubt)
+    if found or not doubt:
         if progress:
-            progress(_STAGE, 0, 1)
-        doubt = proofs.first_doubt(plan, watch)
-        found = doubt and _breach_near(network, plan, footprints, watch, *doubt)
-        if found or not doubt:
-            if progress:
-                progress(_STAGE, 1, 1)
-            return found
+            progress(_STAGE, 1, 1)
+        return found
     return Pursuit(network, plan, progress, footprints=footprints, shifts=watch).breach()
 
 

@@ -7,7 +7,6 @@ close what they seem to. Between the two the answer is None: the planner may be 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import cast
 
 import numpy as np
 import shapely
@@ -18,13 +17,12 @@ from camfence._host import Progress
 from camfence._tolerances import ON_SIDE, VERIFIER_INSET, VERIFIER_MARGIN
 from camfence.coverage.network import Network
 from camfence.verification.footprints import OUTWARDS, Footprints, areas, merged
-from camfence.verification.geometry.shadows import grown
 from camfence.verification.tiling import Tiling
 
 _FIRST_CAMERAS = 1_000
 """A search of much ground starts with the tiles that hold about this many cameras."""
-_LONGEST_SHADOW = 1e4
-"""In distances from the camera to the obstacle."""
+_MOST_OVERLAPS = 60_000
+"""Past about this many overlaps, most outlines lie under others, and tiles are the quicker way."""
 _MOST_UNSURE = 2_000
 """Where nothing could be refuted, the search gives up at this many cameras."""
 
@@ -32,58 +30,12 @@ _MOST_UNSURE = 2_000
 class _Inset(Footprints):
     """Footprints and solids so much smaller that the planner links any two that meet."""
 
-    def __init__(self, network: Network) -> None:
-        super().__init__(network)
+    def __init__(self, network: Network, window: BaseGeometry | None = None) -> None:
+        super().__init__(network, window)
         self.whole_solids = areas(shapely.buffer(self.whole_solids, -VERIFIER_MARGIN))[0]
 
     def whole(self, indices: Ints) -> Shapes:
         return np.asarray(shapely.buffer(super().whole(indices), -VERIFIER_INSET, quad_segs=2))
-
-
-class _Sketch(Footprints):
-    """Footprints less only the shadows that are quick to draw: those of convex obstacles that
-    stand above the chin, from the recorded position. They hold the true ones.
-    """
-
-    def __init__(self, network: Network) -> None:
-        super().__init__(network)
-        assert network.obstacles is not None
-        self._shadows, self._lenses = None, network.cameras.height
-        self._chin = network.target.height - network.target.face
-        parts, source = network.obstacles._parts
-        tops = network.obstacles.height[source]
-        simple = (tops > self._chin + VERIFIER_MARGIN) & shapely.covers(
-            parts, shapely.convex_hull(parts)
-        )
-        self._tree, self._tops = shapely.STRtree(parts[simple]), tops[simple]
-        self._drawn = np.zeros(len(self.useful), dtype=bool)
-        self._sketches = np.empty(len(self.useful), dtype=object)
-
-    def whole(self, indices: Ints) -> Shapes:
-        if len(new := np.unique(indices[~self._drawn[indices]])):
-            self._sketches[new], self._drawn[new] = self._shaded(new), True
-        return self._sketches[indices]
-
-    def _shaded(self, cameras: Ints) -> Shapes:
-        shapes = super().whole(cameras)
-        whose, part = self._tree.query(shapes, "intersects")
-        bodies, eyes = self._tree.geometries[part], self.positions[cameras[whose]]
-        lens, top = self._lenses[cameras[whose]], self._tops[part]
-        # A shadow reaches from the body to its image, scaled about the camera.
-        scale = np.full(len(part), _LONGEST_SHADOW)
-        np.divide(lens - self._chin, lens - top, out=scale, where=lens > top)
-        corners, pair = shapely.get_coordinates(bodies, return_index=True)
-        images = eyes[pair] + (corners - eyes[pair]) * scale.clip(max=_LONGEST_SHADOW)[pair, None]
-        both = shapely.linestrings(
-            np.hstack([corners, images]).reshape(-1, 2), indices=pair.repeat(2)
-        )
-        shadows = grown(np.asarray(shapely.convex_hull(both)), -VERIFIER_MARGIN)
-        outside = shapely.distance(bodies, shapely.points(eyes)) > VERIFIER_MARGIN
-        nth = np.arange(len(whose)) - np.searchsorted(whose, whose)
-        for turn in range(nth.max(initial=-1) + 1):
-            now = outside & (nth == turn)
-            shapes[whose[now]] = shapely.difference(shapes[whose[now]], shadows[now])
-        return shapes
 
 
 def is_exact(network: Network) -> bool:
@@ -101,11 +53,11 @@ def is_open(network: Network, awake: Mask, near: Ints, progress: Progress | None
         if not exact and nth and len(cameras) > _MOST_UNSURE:
             break
         local = _part(network, cameras, window)
-        if exact and local.obstacles and _crosses(_Sketch(local), window, progress):
+        footprints = Footprints(local, window)
+        crosses = _crosses_outlines(footprints) if local.obstacles and not local.terrain else None
+        if crosses or (crosses is None and _crosses(footprints, progress)):
             return True
-        if _crosses(Footprints(local), window, progress):
-            return True
-        if exact and (nth > 1 or window is site) and _crosses(_Inset(local), window, progress):
+        if exact and (nth > 1 or window is site) and _crosses(_Inset(local, window), progress):
             return None
     return False if exact else None
 
@@ -176,12 +128,23 @@ def _part(network: Network, cameras: Ints, window: BaseGeometry | None) -> Netwo
     return part
 
 
-def _crosses(footprints: Footprints, window: BaseGeometry, progress: Progress | None) -> bool:
-    """Whether unseen ground within a window leads from the entry to the exit."""
-    footprints.site = cast("shapely.Polygon", shapely.transform(window, lambda xy: xy))
-    shapely.prepare(footprints.site)
+def _in_window(footprints: Footprints) -> Ints:
     useful = np.flatnonzero(footprints.useful)
-    awake = useful[shapely.intersects(footprints.site, shapely.box(*footprints.boxes[useful].T))]
+    boxes = shapely.box(*footprints.boxes[useful].T)
+    return np.compress(shapely.intersects(footprints.site, boxes), useful)
+
+
+def _crosses_outlines(footprints: Footprints) -> bool | None:
+    """The answer of `_crosses` without drawing any polygon; None where that would be slower."""
+    awake = _in_window(footprints)
+    boxes = footprints.boxes[awake]
+    depth = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1).sum() / footprints.site.area
+    return footprints.scene.is_open(awake) if depth * len(awake) <= _MOST_OVERLAPS else None
+
+
+def _crosses(footprints: Footprints, progress: Progress | None) -> bool:
+    """Whether unseen ground within a window leads from the entry to the exit."""
+    awake = _in_window(footprints)
     tiling = Tiling(footprints, awake)
     crowd = np.array([len(members) for members in tiling.members])
     # The emptiest tiles come first, each with its neighbours.

@@ -13,7 +13,8 @@ outside; the planner uses only points within the site.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import shapely
@@ -28,11 +29,12 @@ from camfence._tolerances import (
     VERIFIER_MARGIN,
     VERIFIER_SAG,
 )
-from camfence.model.mounting import mounting
+from camfence.model.mounting import Mount, Mounting, mounting
 from camfence.model.sites import Strip
 from camfence.verification.geometry import sectors
 from camfence.verification.geometry.shadows import Shadows, grown
 from camfence.verification.geometry.sight import Sight
+from camfence.verification.scene import Scene, existing
 
 if TYPE_CHECKING:
     from camfence.coverage.network import Network
@@ -49,10 +51,12 @@ class Footprints:
     """
 
     def __init__(
-        self,
-        network: Network,
+        self, network: Network, window: BaseGeometry | None = None, listed: Ints | None = None
     ) -> None:
-        site, cameras = network.site, network.cameras
+        """A `window` is a part of the site that is to stand for it. If some cameras are `listed`,
+        no others may be asked for.
+        """
+        self._network, site, cameras = network, network.site, network.cameras
         self.site: shapely.Polygon = shapely.transform(site.polygon, lambda xy: xy)
         self.ends: tuple[BaseGeometry, ...] = ()
         side: type[shapely.LineString] = shapely.LinearRing
@@ -64,7 +68,7 @@ class Footprints:
 
         self.rough = network.terrain is not None
         """Whether footprints need sight lines, which makes them slow."""
-        obstacles, mounted = network.obstacles, mounting(cameras, network.obstacles)
+        obstacles, mounted = network.obstacles, _mounted(network, listed)
         solids = np.empty(0, dtype=object)
         if obstacles:
             parts, source = obstacles._parts
@@ -78,7 +82,7 @@ class Footprints:
 
         x, y, error = mounted.x, mounted.y, mounted.position_error
         fov = np.where(cameras.fov < 360, cameras.fov - 2 * cameras.heading_error, 360)
-        self._heights, self._errors = cameras.height, error
+        self.errors = error
         self._erosions = network.target.speed * cameras.trigger / 2
         self.insets = inset = error + self._erosions
         """What comes off every edge of a sector on flat ground."""
@@ -110,6 +114,14 @@ class Footprints:
         self.useful &= (fov >= 0) & ~mounted.is_blind & (cameras.night_range > 0)
         self._kept = np.full(len(cameras), None)
         self._vertices = 0
+        self.is_window = window is not None
+        if window is not None:
+            self.site = cast("shapely.Polygon", shapely.transform(window, lambda xy: xy))
+            shapely.prepare(self.site)
+
+    @cached_property
+    def scene(self) -> Scene:
+        return Scene(self._network, self)
 
     def whole(self, indices: Ints) -> Shapes:
         """Footprints that may overhang the site."""
@@ -121,7 +133,9 @@ class Footprints:
             if self._sight is None:
                 plain = useful & (self.insets[new] == 0) & (self._shadows is None)
                 made[plain] = sectors.polygons(self.table[new[plain]], VERIFIER_SAG)
-                for at in np.flatnonzero(useful & ~plain):
+                if (shaded := useful & ~plain).any():
+                    made[shaded] = self.scene.polygons(new[shaded])
+                for at in np.flatnonzero(shapely.is_missing(made)):
                     made[at] = self._surely_seen(new[at])
             else:
                 made[useful] = self._sight.polygons(new[useful], self.boxes[new[useful]])
@@ -136,7 +150,7 @@ class Footprints:
         row, erosion = self.table[camera], self._erosions[camera]
         seen, *hidden = sectors.eroded(row, self.insets[camera], VERIFIER_SAG)
         if self._shadows:
-            height, error = self._heights[camera], self._errors[camera]
+            height, error = self._network.cameras.height[camera], self.errors[camera]
             shadows = self._shadows.cast(row[:2], height, error, row[5] + erosion + 0.01)
             hidden.extend(shadows)
             if erosion and len(shadows):
@@ -166,6 +180,18 @@ class Footprints:
         limits, boxes = np.asarray(box), self.boxes[indices]
         meets = ((boxes[:, :2] <= limits[2:]) & (boxes[:, 2:] >= limits[:2])).all(axis=1)
         return np.compress(meets & self.useful[indices], indices)
+
+
+def _mounted(network: Network, listed: Ints | None) -> Mounting:
+    """Hanging a camera on a wall is slow, so one that is not listed is taken as indoors."""
+    cameras, obstacles = network.cameras, network.obstacles
+    if listed is None or not obstacles:
+        return mounting(cameras, obstacles)
+    used = existing(listed, len(cameras))
+    mount = np.full(len(cameras), Mount.INDOORS, dtype=np.int8)
+    x, y, error = np.array([cameras.x, cameras.y, cameras.position_error])
+    mount[used], x[used], y[used], error[used] = mounting(cameras[used], obstacles)
+    return Mounting(mount, x, y, error)
 
 
 def areas(shapes: Shapes | BaseGeometry) -> tuple[Shapes, Ints]:

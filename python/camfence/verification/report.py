@@ -21,6 +21,7 @@ from camfence.verification.breach import Breach, first_breach
 from camfence.verification.claims import Verdict, judge
 from camfence.verification.exposure import Exposure, least_exposure
 from camfence.verification.findings import Finding
+from camfence.verification.footprints import Footprints
 from camfence.verification.seasons import in_own_light, past_its_end, run_flat
 
 if TYPE_CHECKING:
@@ -126,7 +127,8 @@ def verify(network: Network | Graph, plan: Schedule, *, progress: Progress | Non
         seen = barriers
         if lit[1] is not plan:
             seen = [_existing(each, len(lit[0].cameras)) for each in lit[1]._shifts.all_barriers()]
-        gaps, pending = gaps_on_site(*lit, seen, progress), (network, plan, progress)
+        footprints = Footprints(lit[0], listed=lit[1]._shifts.cameras)
+        gaps, pending = gaps_on_site(*lit, footprints, seen, progress), (network, plan, progress)
     else:
         gaps, pending = gaps_in_graph(network, barriers, progress), None
     awake = awake_in(barriers, plan.k)
@@ -145,7 +147,7 @@ def verify(network: Network | Graph, plan: Schedule, *, progress: Progress | Non
     findings = tuple(chain.from_iterable(map(_first_few, kinds)))
     unmeasured, breach = pending, None
     if pending and plan.breach_free and not findings:
-        breach, pending = first_breach(*pending), None
+        breach, pending = first_breach(*pending, footprints), None
         findings = (_breached(breach),) if breach else ()
     verdict = Verdict(findings) if findings else judge(network, plan, barriers, progress)
     doubts = [*cautions.of_network(network)] if isinstance(network, Network) else []

@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
-from camfence._arrays import Floats, Ints
+from camfence._arrays import Floats, Ints, frozen
 from camfence._tolerances import VERIFIER_SIGHT_SLACK as SLACK
 from camfence.model.obstacles import Obstacles
+
+
+@lru_cache(maxsize=64)
+def circles(error: float, step: float) -> Floats:
+    """Places round the origin at most `step` apart, from the rim of an error in to the middle."""
+    found = []
+    for radius in np.linspace(error, 0, int(np.ceil(error / step)), endpoint=False):
+        count = max(4 * int(np.ceil(np.pi * radius / 2 / step)), 16)
+        turn = np.arange(count) * 2 * np.pi / count
+        found.append(radius * np.column_stack([np.cos(turn), np.sin(turn)]))
+    return frozen(np.vstack([*found, np.zeros(2)]))
 
 
 class Screens:
@@ -28,14 +40,8 @@ class Screens:
             shapely.prepare([body, walls])
             self._layers.append((float(top), body, walls))
 
-    def places(self, centre: Floats, error: float, height: float, step: float) -> Floats:
-        """Circles of places at most `step` apart, from the rim of the error inwards."""
-        found = []
-        for radius in np.linspace(error, 0, int(np.ceil(error / step)), endpoint=False):
-            count = max(4 * int(np.ceil(np.pi * radius / 2 / step)), 16)
-            turn = np.arange(count) * 2 * np.pi / count
-            found.append(centre + radius * np.column_stack([np.cos(turn), np.sin(turn)]))
-        places = np.vstack([*found, centre])
+    def outdoors(self, places: Floats, height: float) -> Floats:
+        """The places that are in no obstacle higher than a lens."""
         tall = self._parts[self._tops > height, None]
         return np.compress(~shapely.dwithin(tall, shapely.points(places), SLACK).any(0), places, 0)
 

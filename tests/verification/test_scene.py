@@ -1,4 +1,6 @@
-"""The compiled proofs, against the verifier's shapely geometry."""
+"""The compiled footprints and proofs, against the verifier's shapely geometry."""
+
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -7,8 +9,7 @@ import shapely
 import camfence as cf
 from camfence.verification import breach
 from camfence.verification.breach import Pursuit
-from camfence.verification.footprints import Footprints
-from camfence.verification.proofs import Proofs
+from camfence.verification.footprints import Footprints, merged
 from camfence.verification.tiling import Tiling
 from sightings import assert_true_breach, discs, shifts
 
@@ -18,7 +19,17 @@ SITES = [
     cf.Ring([(0, 0), (44, 0), (44, 44), (0, 44)], [(18, 18), (27, 18), (22, 28)]),
     cf.Strip.along([(500_000, 4_000_000), (500_040, 4_000_025)], 26),
 ]
-KINDS = ["plain", "surveyed", "town", "lattice", "lattice town"]
+KINDS = [
+    "plain",
+    "surveyed",
+    "town",
+    "lattice",
+    "lattice town",
+    "surveyed town",
+    "surveyed lattice town",
+    "moving town",
+    "terrain",
+]
 
 
 def scene(kind, seed):
@@ -33,22 +44,37 @@ def scene(kind, seed):
         "max_angle": rng.choice([30, 60, 90], count),
     }
     obstacles = None
-    if kind == "surveyed":
+    if "surveyed" in kind:
         columns.update(position_error=rng.choice([0, 0.3, 1], count), heading_error=3)
-    elif "lattice" in kind:  # outlines coincide, and three or more cross at a point
+    if "lattice" in kind:  # outlines coincide, and three or more cross at a point
         x, y = np.round([x / 5, y / 5]) * 5
         columns.update(heading=rng.integers(8, size=count) * 45, range=12.5, height=3, max_angle=90)
         columns["fov"] = rng.choice([90, 180, 270, 360], count)
-    if kind == "lattice town":  # boxes abut, and cameras hang on their walls and corners
+    if "lattice town" in kind:  # boxes abut, and cameras hang on their walls and corners
         west, south = np.round(rng.uniform(low, high, (8, 2)).T / 2.5) * 2.5
         boxes = shapely.box(west, south, west + 2.5, south + 5)
         obstacles = cf.Obstacles(boxes, rng.choice([2, 3, np.inf], 8))
-    elif kind == "town":
+    elif "town" in kind:
         corners = rng.uniform(low, high, (12, 1, 2)) + rng.uniform(-4, 4, (12, 3, 2))
         shapes = [*shapely.polygons(corners[:8]), *shapely.linestrings(corners[8:])]
         obstacles = cf.Obstacles(shapes, rng.choice([1.2, 2, 3, 4, np.inf], 12))
     cameras = cf.Cameras(x=x, y=y, lifetime=rng.integers(1, 4, count), **columns)
+    if kind == "terrain":
+        terrain = cf.Terrain(rng.uniform(0, 1.5, (30, 30)), 3, low - 10)
+        return cf.Network(site, cameras, terrain=terrain, resolution=1), rng
+    if kind == "moving town":
+        cameras, target = (
+            cameras.replace(trigger=rng.choice([0, 0, 0.4], count)),
+            cf.Target(speed=1),
+        )
+        return cf.Network(site, cameras, target, obstacles=obstacles), rng
     return cf.Network(site, cameras, obstacles=obstacles), rng
+
+
+class Unsliced(Footprints):
+    """On flat ground, no compiled code has a part in these."""
+
+    scene = SimpleNamespace(polygons=lambda _: None)
 
 
 def tampered(network, rng):
@@ -66,36 +92,66 @@ def tampered(network, rng):
 
 
 def first_doubt(network, plan):
-    doubt = Proofs(network, Footprints(network)).first_doubt(plan, np.arange(len(plan.shifts)))
+    footprints = Footprints(network)
+    doubt = footprints.scene.first_doubt(plan, np.arange(len(plan.shifts)))
     return doubt and doubt[0]
 
 
-def first_way_out(network, plan):
-    advances = Pursuit(network, plan).advances()
+def first_way_out(network, plan, footprints=None):
+    advances = Pursuit(network, plan, footprints=footprints).advances()
     return next((now.shift for now in advances if (now.reached & now.free.at_exit).any()), None)
+
+
+def assert_alike(one, other):
+    """Each footprint lies within 1.5 mm of the other's, but for the tips of sharp corners."""
+    shapes = [each.whole(np.arange(len(each.useful))) for each in (one, other)]
+    assert shapely.is_valid(shapes[0]).all()
+    for inner, outer in (shapes, shapes[::-1]):
+        beyond = shapely.difference(inner, shapely.buffer(outer, 1.5e-3, quad_segs=2))
+        assert shapely.area(beyond).max() < 1e-5
 
 
 def compare(kind, seed):
     network, rng = scene(kind, seed)
-    footprints = Footprints(network)
+    footprints, compiled = Unsliced(network), Footprints(network)
+    assert_alike(compiled, footprints)
     tiling, outcomes = Tiling(footprints, np.arange(60)), []
     for lists in filter(len, tampered(network, rng)):
         plan = shifts(*lists)
-        outcomes.append(first_way_out(network, plan))
-        assert first_doubt(network, plan) == outcomes[-1]
+        outcomes.append(first_way_out(network, plan, footprints))
+        doubt = compiled.scene.first_doubt(plan, np.arange(len(plan.shifts)))
+        assert (doubt and doubt[0]) == outcomes[-1]
         if footprints.ends:
             closed = [not tiling.free_space(s.barriers[0]).crossing.any() for s in plan.shifts]
-            assert Proofs(network, footprints).barriers(plan).tolist() == closed
+            proved = compiled.scene.barriers(plan)
+            # On terrain one footprint may cross only the edge of a hole in another.
+            assert (proved <= closed).all() if footprints.rough else proved.tolist() == closed
     return outcomes
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_proofs_agree_with_shapely(kind):
-    outcomes = [
-        outcome for seed in range(3 if "town" in kind else 4) for outcome in compare(kind, seed)
-    ]
+    seeds = range(3) if "town" in kind else range(4)
+    outcomes = [outcome for seed in seeds for outcome in compare(kind, seed)]
     assert None in outcomes
     assert any(outcomes)
+
+
+@pytest.mark.parametrize("kind", ["town", "surveyed town"])
+def test_a_window_is_open_as_shapely_finds_it(kind):
+    outcomes = []
+    for seed in range(4):
+        network, rng = scene(kind, seed)
+        west, south, east, north = network.site.bounds
+        box = shapely.box(west + 12, south - 1, east + 1, north + 1)
+        for window in (network.site.polygon, merged(network.site.polygon.intersection(box))):
+            footprints = Footprints(network, window)
+            tiling = Tiling(footprints, np.arange(60))
+            for share in (0.2, 0.9):
+                awake = np.flatnonzero(rng.random(60) < share)
+                outcomes.append(tiling.free_space(awake).crossing.any())
+                assert footprints.scene.is_open(awake) == outcomes[-1]
+    assert 0.1 < np.mean(outcomes) < 0.9
 
 
 @pytest.mark.parametrize(("gap", "is_closed"), [(6e-4, True), (3e-3, False)])
@@ -119,7 +175,8 @@ def test_tolerances(kind, gap, is_closed):
     network = cf.Network(cf.Strip.rectangle(30, 20), cameras, obstacles=obstacles)
     plan = shifts([0, 1])
     assert (first_doubt(network, plan) is None) == is_closed
-    assert Proofs(network, Footprints(network)).barriers(plan)[0] == is_closed
+    footprints = Footprints(network)
+    assert footprints.scene.barriers(plan)[0] == is_closed
 
 
 @pytest.fixture(scope="module")
