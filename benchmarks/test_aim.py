@@ -30,6 +30,20 @@ def test_aiming_small(timed):
     assert timed("aim small", "aiming", lambda: aimed(*given), rounds=3) > 2 * lifetime(*given)
 
 
+@pytest.mark.parametrize("who", ["no goal", "95% of that"])
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_goal_near_the_best(timed, seed, who):
+    given = like_small(seed=seed)
+    goal = None if who == "no goal" else round(0.95 * aimed(*given))
+    found = timed(
+        f"aim with a goal, seed {seed}",
+        who,
+        lambda: cf.aim(cf.Network(*given), goal=goal),
+        rounds=2,
+    )
+    assert found.lifetime >= (goal or 1)
+
+
 def test_ten_times_as_long(timed):
     short, long = workload("small"), like_small(10 * COUNT, 10 * LENGTH)
     after = timed("aim small", "ten times as long", lambda: aimed(*long), rounds=2)

@@ -33,17 +33,23 @@ void bind_aiming(py::module_& module) {
                                          const py::gil_scoped_acquire gil;
                                          on_round(round);
                                        }};
-             return to_array(released(threads, [&](const Control& control) {
-               return longest_lasting(table, problem, copy_of(chosen), annealing, control);
-             }));
+             double lifetime = 0;
+             auto found = released(threads, [&](const Control& control) {
+               auto best = longest_lasting(table, problem, copy_of(chosen), annealing, control);
+               if (!best.empty())
+                 lifetime = max_lifetime(table.graph(best, control), problem.lifetimes, k, control);
+               return best;
+             });
+             return py::make_tuple(to_array(std::move(found)), lifetime);
            })
       .def("turned_back",
            [](const OptionTable& table, const Array<double>& lifetimes, const Array<double>& along,
               double width, double reach, int k, double enough, const Array<Index>& chosen,
-              const Array<Index>& own, int passes, int threads) {
+              const Array<Index>& own, int passes, std::uint64_t seed, double effort, int threads) {
              const AimingProblem problem{view(lifetimes), view(along), width, reach, k, enough};
              return to_array(released(threads, [&](const Control& control) {
-               return turned_back(table, problem, copy_of(chosen), view(own), passes, control);
+               return turned_back(table, problem, copy_of(chosen), view(own), passes,
+                                  {seed, effort}, control);
              }));
            });
 }

@@ -241,7 +241,7 @@ class OptionTable:
         focus: float,
         on_round: Callable[[int], None],
         threads: int,
-    ) -> Indices: ...
+    ) -> tuple[Indices, float]: ...
     def turned_back(
         self,
         lifetimes: Floats,
@@ -253,6 +253,8 @@ class OptionTable:
         chosen: Indices,
         own: Indices,
         passes: int,
+        seed: int,
+        effort: float,
         threads: int,
     ) -> Indices: ...
 

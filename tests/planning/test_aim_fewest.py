@@ -185,3 +185,15 @@ def test_tiny_sites_match_brute_force(seed, k, is_ring):
 
 def test_a_large_site_is_declined():
     assert best_of_few(strip(0, 30, 60, 10), np.full(30, 180.0), 1, 0) is None
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_trading_turns_no_more_than_chains_do(seed):
+    site = cf.Strip.rectangle(80, 30)
+    cameras = cf.deploy(site, 110, seed=seed, range=20, lifetime=(10, 100))
+    network, limit = cf.Network(site, cameras), np.full(110, 180.0)
+    goal = cf.max_lifetime(network) + 200
+    by_chains = fewest_turns(network, limit, Goal(goal, 1))
+    found = cf.aim(network, goal=goal)
+    assert found.lifetime >= goal
+    assert 0 < len(found.turned) <= np.count_nonzero(by_chains != cameras.heading)

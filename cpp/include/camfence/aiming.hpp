@@ -79,10 +79,16 @@ std::vector<Index> longest_lasting(const OptionTable& table, const AimingProblem
                                    std::vector<Index> chosen, const Annealing& annealing = {},
                                    const Control& control = {});
 
+// A search that turns some cameras so that more may turn back.
+struct Trading {
+  std::uint64_t seed = 0;
+  double effort = 0;  // steps of search for each camera
+};
+
 // Gives cameras one of their first own[camera] options, wherever the lifetime stays as it is or is
 // enough. Unless it runs out of `passes`, no further camera could have one.
 std::vector<Index> turned_back(const OptionTable& table, const AimingProblem& problem,
                                std::vector<Index> chosen, Span<Index> own, int passes,
-                               const Control& control = {});
+                               const Trading& trading = {}, const Control& control = {});
 
 }  // namespace camfence

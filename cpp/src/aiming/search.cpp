@@ -26,6 +26,11 @@ constexpr unsigned kFarOdds = 8;  // how much likelier a move is near a shortfal
 constexpr double kLastAmbition = 0.02;
 constexpr double kLeastBatteries = 4;  // a shorter lifetime has as much ambition as this one
 constexpr double kHeat = 0.07;         // the temperature, in batteries, for an ambition of 1
+constexpr double kTradeHeat = 0.2;  // the temperature at which trading starts, in prices of a turn
+constexpr double kPriceStep = 1.001;
+// One trade in so many moves a turned camera, and one of those in so many turns it back.
+constexpr unsigned kTurnedOdds = 3, kBackOdds = 4;
+constexpr Amount kAnyCost = Amount{1} << 61;
 
 // Cameras from `first` up to `past` may turn, and those from `low` up to `high` are seen.
 struct Stretch {
@@ -147,6 +152,9 @@ std::vector<Index> sweep(const OptionTable& table, const AimingProblem& problem,
   return chosen;
 }
 
+// Above 0, and up to 1.
+double chance(std::mt19937_64& random) { return std::ldexp((random() >> 11) + 1.0, -53); }
+
 // Metropolis moves, until the stretch meets its target or the steps are spent.
 void anneal(const OptionTable& table, Window& window, Stretch stretch, double temperature,
             double steps, std::mt19937_64& random, const Control& control) {
@@ -163,8 +171,57 @@ void anneal(const OptionTable& table, Window& window, Stretch stretch, double te
     if (!is_near && random() % kFarOdds != 0) continue;
     const Index step = 1 + random() % (count - 1);
     const Index option = (window.chosen(camera) + step) % count;
-    const double chance = std::ldexp((random() >> 11) + 1.0, -53);
-    window.try_turn(camera, option, static_cast<Amount>(-heat * std::log(chance)));
+    window.try_turn(camera, option, static_cast<Amount>(-heat * std::log(chance(random))));
+  }
+}
+
+// Metropolis moves in which each turned camera has a price, beside the cost of the flow. The price
+// rises while the stretch meets its target, and falls while it does not, so the search keeps near
+// the fewest turns that do. It ends with the best of those. A camera's first `own` options are
+// free.
+void trade_turns(const OptionTable& table, Window& window, Stretch stretch, Span<Index> own,
+                 double battery, double steps, std::mt19937_64& random, const Control& control) {
+  std::vector<Index> free, turned, best;
+  const auto is_turn = [&](Index camera, Index option) { return option >= own[camera]; };
+  for (Index c = stretch.first; c < stretch.past; ++c) {
+    best.push_back(window.chosen(c));
+    if (table.options(c) > 1) free.push_back(c);
+    if (table.options(c) > 1 && is_turn(c, window.chosen(c))) turned.push_back(c);
+  }
+  const ElasticFlow& flow = window.flow();
+  const Amount met = flow.cost();
+  const double first = flow.steps(), budget = steps * free.size(), dearest = window.units(battery);
+  double price = dearest / 10;
+  std::size_t fewest = turned.size();
+  for (unsigned move = 0; fewest > 0 && flow.steps() < first + budget; ++move) {
+    if (move % 64 == 0) control.poll();
+    const bool is_met = flow.cost() <= met;
+    const bool of_turned = !turned.empty() && random() % kTurnedOdds == 0;
+    const Index camera =
+        of_turned ? turned[random() % turned.size()] : free[random() % free.size()];
+    if (!of_turned && !flow.is_near_shortfall(camera - stretch.low, kNearHubs) &&
+        random() % kFarOdds != 0)
+      continue;
+    price = std::clamp(is_met ? price * kPriceStep : price / kPriceStep, dearest / 1000, dearest);
+    const Index count = table.options(camera), old = window.chosen(camera);
+    const bool goes_back = is_turn(camera, old) && own[camera] > 0 && random() % kBackOdds == 0;
+    const Index option =
+        goes_back ? random() % own[camera] : (old + 1 + random() % (count - 1)) % count;
+    const int more = int{is_turn(camera, option)} - int{is_turn(camera, old)};
+    const double heat = kTradeHeat * (1 - (flow.steps() - first) / budget / 2);
+    const double allowance = price * (-heat * std::log(chance(random)) - more);
+    if (allowance < -flow.cost() ||
+        !window.try_turn(camera, option, static_cast<Amount>(allowance)))
+      continue;
+    if (more > 0) turned.push_back(camera);
+    if (more < 0) turned.erase(std::find(turned.begin(), turned.end(), camera));
+    if (flow.cost() > met || turned.size() >= fewest) continue;
+    fewest = turned.size();
+    for (Index c = stretch.first; c < stretch.past; ++c) best[c - stretch.first] = window.chosen(c);
+  }
+  for (Index c = stretch.first; c < stretch.past; ++c) {
+    if (window.chosen(c) != best[c - stretch.first])
+      window.try_turn(c, best[c - stretch.first], kAnyCost);
   }
 }
 
@@ -238,14 +295,19 @@ std::vector<Index> longest_lasting(const OptionTable& table, const AimingProblem
 
 std::vector<Index> turned_back(const OptionTable& table, const AimingProblem& problem,
                                std::vector<Index> chosen, Span<Index> own, int passes,
-                               const Control& control) {
+                               const Trading& trading, const Control& control) {
   check_problem(table, problem, chosen);
   if (own.size() != chosen.size()) throw std::invalid_argument("each camera needs its own options");
   if (chosen.empty()) return chosen;
   const double target = std::min(lifetime_of(table, problem, chosen, control), problem.enough);
   if (target == 0) return std::vector<Index>(chosen.size());
   if (std::isinf(target)) throw std::invalid_argument("the lifetime to keep must be finite");
-  const auto turn_back = [&](Window& window, Stretch stretch, std::size_t, const Control& worker) {
+  const double battery = std::min(usual_battery(problem.lifetimes), target);
+  double effort = trading.effort;
+  const auto turn_back = [&](Window& window, Stretch stretch, std::uint64_t nth,
+                             const Control& worker) {
+    std::mt19937_64 random(trading.seed * 1'000'003 + nth);
+    if (effort > 0) trade_turns(table, window, stretch, own, battery, effort, random, worker);
     for (Index c = stretch.first; c < stretch.past; ++c) {
       if (c % 16 == 0) worker.poll();
       const Index count = std::min(own[c], table.options(c));
@@ -264,6 +326,7 @@ std::vector<Index> turned_back(const OptionTable& table, const AimingProblem& pr
     } else {
       chosen = std::move(fewer);
       --passes;
+      effort = 0;
     }
   }
   return chosen;

@@ -20,7 +20,8 @@ A ring is searched cut open, and then again with another seam, held by the camer
 With up to 8 cameras that may turn, among up to 40, branch and bound also searches the combinations
 of headings 30 degrees apart.
 
-With a goal, cheapest chains of turned cameras raise the flow until it carries the goal, and
-needless turns are undone. The annealing, stopped at the goal and thinned alike, competes with that,
-and the fewer turns win.
+With a goal, the annealing stops there. A second one then trades turns: each turned camera has a
+price, which rises while the goal is met and falls while it is not. On a site of up to 100 cameras,
+or for a goal within one battery, cheapest chains of turned cameras compete with that. Needless
+turns are undone, and the fewer turns win.
 """

@@ -32,6 +32,8 @@ from camfence.scheduling.solve import max_lifetime
 
 _MOST_CHECKS = 5_000
 """Cameras times turned cameras, up to which each turn is checked by planning without it."""
+_FEW_CAMERAS = 100
+"""Up to so many cameras, chains compete with the annealing for any goal."""
 _RING_SPARE = 0.1
 _SLIGHT = 0.01
 """The share of its lifetime that a large site may give up, to have its needless turns undone."""
@@ -165,7 +167,8 @@ class _Aimer:
         if goal.lifetime == 0 and (closed := self._few(goal, None)) is not None:
             return closed
         found = self.longest(goal)
-        few = self._few(goal, found.headings if goal.is_met_by(found.lifetime) else None)
+        start = found.headings if goal.is_met_by(found.lifetime) else None
+        few = self._few(goal, start, self._suits_chains(goal))
         return found.headings if few is None else few
 
     def longest(self, goal: Goal | None = None) -> _Found:
@@ -208,7 +211,8 @@ class _Aimer:
         is_small = len(own) * np.count_nonzero(best.headings != own) <= _MOST_CHECKS
         lineup = self._across_seam(best.headings) if self._is_ring else self._lineup
         for spare in (0, _RING_SPARE, 1) if self._is_ring else (0,):
-            fewer = self._judged(self._search(lineup, kept, spare).turned_back(best.headings))
+            search = self._search(lineup, kept, spare)
+            fewer = self._judged(search.turned_back(best.headings, trades=kept is goal))
             # The table leaves out some pieces, so the core may give up a little that they added.
             is_close = fewer.lifetime >= best.lifetime * (1 - _SLIGHT) and kept is not goal
             if kept.is_met_by(fewer.lifetime) or (is_close and not is_small):
@@ -233,8 +237,18 @@ class _Aimer:
         given = self.network, self.turn, lineup
         return Search(*given, lifetimes, self.k, enough, self.seed, self.progress)
 
-    def _few(self, goal: Goal, start: Floats | None) -> Floats | None:
-        return fewest_turns(self.network, self.turn, goal, start, self.progress)
+    def _few(self, goal: Goal, start: Floats | None, by_chains: bool = True) -> Floats | None:
+        return fewest_turns(
+            self.network, self.turn, goal, start, self.progress, by_chains=by_chains
+        )
+
+    def _suits_chains(self, goal: Goal) -> bool:
+        """Chains do best where one will do. Each adds about a battery, and searches all aims."""
+        batteries = goal.capacities(self.network.cameras.lifetime)
+        if not 0 < goal.lifetime < math.inf or len(batteries) <= _FEW_CAMERAS:
+            return True
+        usual = np.median(batteries[batteries > 0])
+        return bool(goal.demand - self.k * self.before <= usual)
 
     def _judged(self, headings: Floats) -> _Found:
         return _Found(headings, max_lifetime(with_headings(self.network, headings), self.k))

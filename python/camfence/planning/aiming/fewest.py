@@ -45,10 +45,13 @@ def fewest_turns(
     goal: Goal,
     start: Floats | None = None,
     progress: Progress | None = None,
+    *,
+    by_chains: bool = True,
 ) -> Floats | None:
     """Headings that planning shows to meet the goal, with few turned. None if it finds none.
 
-    `start` is headings that meet it. The result turns no more cameras than those do.
+    `start` is headings that meet it. The result turns no more cameras than those do. Unless it goes
+    `by_chains`, it only undoes their needless turns.
     """
     own, report = network.cameras.heading, progress or (lambda *_: None)
 
@@ -60,14 +63,15 @@ def fewest_turns(
     if not can_turn(network.cameras, turn).any():
         return None
     linker, found = Linker(network), []
-    search = _Search(linker, turn, goal, start, report)
-    # On a ring or with pieces, a schedule may fall short of its flow. More flow makes up for that.
-    for spare in (0, 0.05, 0.25, 1):
-        is_carried = search.raise_to(goal.demand * (1 + spare))
-        if meets(search.headings):
-            found.append(search.headings)
-        if found or not is_carried:
-            break
+    if by_chains:
+        search = _Search(linker, turn, goal, start, report)
+        # On a ring or with pieces, a schedule may fall short of its flow. More flow makes that up.
+        for spare in (0, 0.05, 0.25, 1):
+            is_carried = search.raise_to(goal.demand * (1 + spare))
+            if meets(search.headings):
+                found.append(search.headings)
+            if found or not is_carried:
+                break
     found += [] if start is None else [start]
     fewest = [thinned(linker, goal, headings, meets, report) for headings in found]
     return min(fewest, key=lambda headings: np.count_nonzero(headings != own), default=None)

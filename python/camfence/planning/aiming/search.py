@@ -42,40 +42,54 @@ class Search:
 
     def longest(self, start: Floats) -> Floats:
         """Every camera's heading, from a search that begins at `start`."""
-        lineup = self.lineup
-        count, pairs = len(lineup.camera), len(lineup.camera) * lineup.neighbours / 2
-        if not count:
+        if not len(self.lineup.camera):
             return start
+        step, offsets = self._coarse()
+        is_large = len(self.lineup.camera) > 2 * _FULL_EFFORT_CAMERAS
+        rounds = 16 if is_large else 30
+        found, lifetime = self._anneal(start, offsets, rounds, self._effort * 0.75, 0.3, "aiming")
+        if is_large or lifetime >= self.enough:
+            return found
+        turns = (found - self.network.cameras.heading)[self.lineup.camera, None]
+        offsets, effort = turns + step * _FINE_STEPS, self._effort * 0.25
+        return self._anneal(found, offsets, rounds // 2, effort, 0.06, "aiming finely")[0]
+
+    def turned_back(self, headings: Floats, *, trades: bool = False) -> Floats:
+        """The same, with cameras back at their own headings wherever that costs nothing.
+
+        If it `trades`, it also turns others where that lets more turn back.
+        """
+        count = len(self.lineup.camera)
+        if not count:
+            return headings
+        offsets = self._coarse()[1] if trades else np.empty((count, 0))
+        table, columns = self._table(headings, offsets, "turning back")
+        passes = 20 if count <= 1_000 else 3 if count <= _FULL_EFFORT_CAMERAS else 1
+        trading = self.seed % 2**64, self._effort * trades
+        chosen = table.core.turned_back(
+            *self._problem(), table.at(columns), table.own, passes, *trading, threads()
+        )
+        return self._spread(headings, table.headings(chosen))
+
+    @property
+    def _effort(self) -> float:
+        count = len(self.lineup.camera)
+        share = min(max(count, _LEAST_CAMERAS), _FULL_EFFORT_CAMERAS) / count
+        return max(_EFFORT * min(share, 10), _LEAST_EFFORT)
+
+    def _coarse(self) -> tuple[Floats, Floats]:
+        """Each camera's step between the headings of the first table, and their offsets."""
+        pairs = len(self.lineup.camera) * self.lineup.neighbours / 2
         size = next((size for most, size in _HEADINGS if pairs <= most), None)
         if size is None:
             raise ValueError(
                 f"about {pairs:,.0f} pairs of cameras are within reach of each other, and aiming "
                 f"takes {_HEADINGS[-1][0]:,} at most; aim the site in parts"
             )
-        share = np.clip(count, _LEAST_CAMERAS, _FULL_EFFORT_CAMERAS) / count
-        effort = max(_EFFORT * min(share, 10), _LEAST_EFFORT)
-        rounds = 30 if share >= 0.5 else 16
-        limit = self.turn[lineup.camera, None]
+        limit = self.turn[self.lineup.camera, None]
         step = np.where(limit < 180, limit / ((size - 1) // 2), 360 / size)
         nth = np.arange(1, size)
-        offsets = step * np.where(nth <= size / 2, nth, nth - size)
-        found = self._anneal(start, offsets, rounds, effort * 0.75, 0.3, "aiming")
-        if share < 0.5:
-            return found
-        offsets = (found - self.network.cameras.heading)[lineup.camera, None] + step * _FINE_STEPS
-        return self._anneal(found, offsets, rounds // 2, effort * 0.25, 0.06, "aiming finely")
-
-    def turned_back(self, headings: Floats) -> Floats:
-        """The same, with cameras back at their own headings wherever that costs nothing."""
-        count = len(self.lineup.camera)
-        if not count:
-            return headings
-        table, columns = self._table(headings, np.empty((count, 0)), "turning back")
-        passes = 20 if count <= 1_000 else 3 if count <= _FULL_EFFORT_CAMERAS else 1
-        chosen = table.core.turned_back(
-            *self._problem(), table.at(columns), table.own, passes, threads()
-        )
-        return self._spread(headings, table.headings(chosen))
+        return step, step * np.where(nth <= size / 2, nth, nth - size)
 
     def _anneal(
         self,
@@ -85,9 +99,10 @@ class Search:
         effort: float,
         ambition: float,
         stage: str,
-    ) -> Floats:
+    ) -> tuple[Floats, float]:
+        """The headings, and how long the table says that they last."""
         table, columns = self._table(start, offsets, f"linking headings for {stage}")
-        chosen = table.core.longest_lasting(
+        chosen, lifetime = table.core.longest_lasting(
             *self._problem(),
             table.at(columns),
             self.seed % 2**64,
@@ -98,7 +113,7 @@ class Search:
             lambda done: self._report(stage, done, rounds),
             threads(),
         )
-        return self._spread(start, table.headings(chosen))
+        return self._spread(start, table.headings(chosen)), lifetime
 
     def _table(self, start: Floats, offsets: Floats, stage: str) -> tuple[Table, Ints]:
         """Each camera's own heading, that in `start`, and the allowed offsets from its own.
