@@ -48,8 +48,8 @@ void bind_aiming(py::module_& module) {
               const Array<Index>& own, int passes, std::uint64_t seed, double effort, int threads) {
              const AimingProblem problem{view(lifetimes), view(along), width, reach, k, enough};
              return to_array(released(threads, [&](const Control& control) {
-               return turned_back(table, problem, copy_of(chosen), view(own), passes,
-                                  {seed, effort}, control);
+               return turned_back(table, problem, copy_of(chosen), view(own), passes, control,
+                                  {seed, effort});
              }));
            });
 }

@@ -54,8 +54,11 @@ void test_mended_flow_costs_what_a_new_one_does(Random& random) {
     const Index c = random.below(count), old = chosen[c], allowance = random.below(4);
     chosen[c] = random.below(kOptions);
     const bool is_allowed = solved().cost() <= flow.cost() + allowance;
-    CHECK(flow.try_relink(c, links_of(c), allowance) == is_allowed);
-    if (!is_allowed) chosen[c] = old;
+    const bool is_hasty = move % 2 == 0, gains = solved().cost() < flow.cost();
+    const bool is_done = flow.try_relink(c, links_of(c), allowance,
+                                         is_hasty ? random.below(3) * 30 : ElasticFlow::kPatient);
+    CHECK(is_done == is_allowed || (is_hasty && !is_done && !gains));
+    if (!is_done) chosen[c] = old;
     CHECK(flow.cost() == solved().cost());
     CHECK((flow.cost() == 0) == (max_lifetime(table.graph(chosen), lifetimes) >= demand));
   }

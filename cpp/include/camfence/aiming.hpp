@@ -86,9 +86,10 @@ struct Trading {
 };
 
 // Gives cameras one of their first own[camera] options, wherever the lifetime stays as it is or is
-// enough. Unless it runs out of `passes`, no further camera could have one.
+// enough. Unless it runs out of `passes`, no further camera could have one. A single pass also
+// skips cameras whose flow is slow to reroute.
 std::vector<Index> turned_back(const OptionTable& table, const AimingProblem& problem,
                                std::vector<Index> chosen, Span<Index> own, int passes,
-                               const Trading& trading = {}, const Control& control = {});
+                               const Control& control = {}, const Trading& trading = {});
 
 }  // namespace camfence

@@ -180,8 +180,8 @@ void ElasticFlow::set_potential(Index node, int value) {
 }
 
 // Breadth first from every excess. Returns the nearest deficit, or kNone. `reached_` is 0 if the
-// flow is balanced.
-Index ElasticFlow::search() {
+// flow is balanced. It gives up once it has reached more than `most` nodes.
+Index ElasticFlow::search(std::int64_t most) {
   std::fill(unseen_.begin(), unseen_.end(), ~Word{0});
   std::size_t reached = 0;
   const auto reach = [&](Step step) {
@@ -194,8 +194,10 @@ Index ElasticFlow::search() {
     if (excess_[node] > 0 && (unseen_[node >> 6] & bit_of(node)) != 0) reach({kNone, node, false});
   }
   bool found = false;
-  for (std::size_t next = 0; next < reached && !found; ++next)
+  for (std::size_t next = 0; next < reached && !found; ++next) {
+    if (static_cast<std::int64_t>(reached) > most) break;
     found = each_step(queue_[next], reach);
+  }
   reached_ = reached;
   steps_ += static_cast<std::int64_t>(reached + unseen_.size() / 16);
   return found ? queue_[reached - 1] : kNone;
@@ -244,7 +246,7 @@ void ElasticFlow::solve(Amount demand, const Control& control) {
     control.poll();
     changes_.clear();
     old_potentials_.clear();
-    if (search() == kNone) {
+    if (search(kPatient) == kNone) {
       lower_reached();
       continue;
     }
@@ -311,7 +313,24 @@ void ElasticFlow::cut_loose(Index camera, const Links& links) {
   send(camera, exit, change);
 }
 
-bool ElasticFlow::try_relink(Index camera, const Links& links, Amount allowance) {
+// Whether the links include all that carry the camera's flow.
+bool ElasticFlow::keeps_flow(Index camera, const Links& links) const {
+  if (through_[camera] == 0) return true;
+  const auto has = [&](Index other) {
+    return std::find(links.cameras.begin(), links.cameras.end(), other) != links.cameras.end();
+  };
+  for (const Inflow& inflow : inflows_[camera]) {
+    if (inflow.tail < 2 * count_ ? !has(inflow.tail - count_)
+                                 : inflow.tail == source_ && !links.start)
+      return false;
+  }
+  Amount onward = flow(out(camera), hub(camera)) + (links.end ? flow(out(camera), sink_) : 0);
+  for (const Index other : links.cameras) onward += flow(out(camera), other);
+  return onward == through_[camera];
+}
+
+bool ElasticFlow::try_relink(Index camera, const Links& links, Amount allowance,
+                             std::int64_t patience) {
   int entering = potential_[hub(camera)], leaving = entering - kToll;
   for (const Index other : links.cameras) {
     entering = std::min(entering, potential_[out(other)]);
@@ -323,6 +342,7 @@ bool ElasticFlow::try_relink(Index camera, const Links& links, Amount allowance)
   const Amount loss =
       worth(camera, potential_[camera], potential_[out(camera)]) - worth(camera, entering, leaving);
   if (loss > allowance) return false;
+  if (loss >= 0 && patience == 0 && !keeps_flow(camera, links)) return false;
 
   const Amount before = cost_;
   changes_.clear();
@@ -331,9 +351,11 @@ bool ElasticFlow::try_relink(Index camera, const Links& links, Amount allowance)
   set_potential(camera, entering);
   set_potential(out(camera), leaving);
   cut_loose(camera, links);
+  const std::int64_t last = steps_ + (loss < 0 ? kPatient : patience);
   while (cost_ - before <= allowance) {
-    const Index deficit = search();
+    const Index deficit = search(last - steps_);
     if (reached_ == 0) return true;
+    if (deficit == kNone && steps_ > last) break;
     if (deficit == kNone) {
       lower_reached();
     } else {

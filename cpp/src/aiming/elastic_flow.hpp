@@ -39,8 +39,11 @@ class ElasticFlow {
   void link(Index camera, const Links& links);
   void solve(Amount demand, const Control& control);
 
-  // Gives a camera other links, unless that would add more than `allowance` to the cost.
-  bool try_relink(Index camera, const Links& links, Amount allowance);
+  // Gives a camera other links, unless that would add more than `allowance` to the cost. A
+  // change that cannot lower the cost is also given up if it takes more than `patience` steps.
+  static constexpr std::int64_t kPatient = std::int64_t{1} << 60;
+  bool try_relink(Index camera, const Links& links, Amount allowance,
+                  std::int64_t patience = kPatient);
 
   // Whether a cut that falls short crosses the bypass within so many hubs of a camera's.
   bool is_near_shortfall(Index camera, Index hubs) const;
@@ -74,6 +77,7 @@ class ElasticFlow {
   template <class Visit>
   bool each_step(Index node, Visit&& visit);
   void set_links(Index camera, const Links& links);
+  bool keeps_flow(Index camera, const Links& links) const;
   void cut_loose(Index camera, const Links& links);
 
   Amount flow(Index tail, Index head) const;
@@ -83,7 +87,7 @@ class ElasticFlow {
   void take(Step step, Amount amount);
   void set_potential(Index node, int value);
 
-  Index search();
+  Index search(std::int64_t most);
   void augment(Index deficit);
   Amount block(Index node, Amount most);
   void lower_reached();

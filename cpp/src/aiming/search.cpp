@@ -19,17 +19,20 @@ namespace {
 
 using Amount = ElasticFlow::Amount;
 
-constexpr double kMarginWidths = 0.8, kMarginReaches = 2.5;  // a margin is the longer of these
+constexpr double kMarginWidths = 0.3, kMarginReaches = 2.5;  // a margin is the longer of these
 constexpr double kHubReaches = 0.6;  // the length of site that one hub of the bypass serves
 constexpr Index kNearHubs = 3;
-constexpr unsigned kFarOdds = 8;  // how much likelier a move is near a shortfall than elsewhere
-constexpr double kLastAmbition = 0.02;
+constexpr unsigned kFarOdds = 2;  // how much likelier a move is near a shortfall than elsewhere
+// The last round's ambition is at least the first of these, and the second over the rounds.
+constexpr double kLastAmbition = 0.02, kHurriedAmbition = 0.3;
 constexpr double kLeastBatteries = 4;  // a shorter lifetime has as much ambition as this one
-constexpr double kHeat = 0.07;         // the temperature, in batteries, for an ambition of 1
+constexpr double kHeat = 1;            // the temperature, in batteries, for an ambition of 1
 constexpr double kTradeHeat = 0.2;  // the temperature at which trading starts, in prices of a turn
+constexpr std::int64_t kTradePatience = 500;  // steps for a trade that turns no camera back
 constexpr double kPriceStep = 1.001;
 // One trade in so many moves a turned camera, and one of those in so many turns it back.
 constexpr unsigned kTurnedOdds = 3, kBackOdds = 4;
+constexpr std::int64_t kHasty = 3'000;  // steps to turn a camera back, if there is only one pass
 constexpr Amount kAnyCost = Amount{1} << 61;
 
 // Cameras from `first` up to `past` may turn, and those from `low` up to `high` are seen.
@@ -44,7 +47,7 @@ std::vector<Stretch> stretches_of(const AimingProblem& problem, double scale) {
       scale * std::max(kMarginWidths * problem.width, kMarginReaches * problem.reach);
   const double length = along[size - 1] - along[0];
   // Fours, so that each half of them shares out evenly between two threads.
-  const double count = 4 * std::floor(std::min<double>(length / margin / 6 + 0.25, size));
+  const double count = 4 * std::floor(std::min<double>(length / margin / 10 + 0.6, size));
   if (count == 0) return {{0, 0, size, size}};
   const auto at = [&](double metres) {
     return static_cast<Index>(std::lower_bound(along.begin(), along.end(), along[0] + metres) -
@@ -79,8 +82,10 @@ class Window {
   Index chosen(Index camera) const { return chosen_[camera]; }
   double units(double lifetime) const { return std::ldexp(lifetime, shift_); }
 
-  bool try_turn(Index camera, Index option, Amount allowance) {
-    if (!flow_.try_relink(camera - stretch_.low, links_of(camera, option), allowance)) return false;
+  bool try_turn(Index camera, Index option, Amount allowance,
+                std::int64_t patience = ElasticFlow::kPatient) {
+    if (!flow_.try_relink(camera - stretch_.low, links_of(camera, option), allowance, patience))
+      return false;
     chosen_[camera] = option;
     return true;
   }
@@ -155,7 +160,8 @@ std::vector<Index> sweep(const OptionTable& table, const AimingProblem& problem,
 // Above 0, and up to 1.
 double chance(std::mt19937_64& random) { return std::ldexp((random() >> 11) + 1.0, -53); }
 
-// Metropolis moves, until the stretch meets its target or the steps are spent.
+// Metropolis moves, until the stretch meets its target or the steps are spent. Rerouting flow takes
+// thousands of steps, so it is done only for a turn that the potentials say may gain.
 void anneal(const OptionTable& table, Window& window, Stretch stretch, double temperature,
             double steps, std::mt19937_64& random, const Control& control) {
   std::vector<Index> free;
@@ -171,7 +177,7 @@ void anneal(const OptionTable& table, Window& window, Stretch stretch, double te
     if (!is_near && random() % kFarOdds != 0) continue;
     const Index step = 1 + random() % (count - 1);
     const Index option = (window.chosen(camera) + step) % count;
-    window.try_turn(camera, option, static_cast<Amount>(-heat * std::log(chance(random))));
+    window.try_turn(camera, option, static_cast<Amount>(-heat * std::log(chance(random))), 0);
   }
 }
 
@@ -211,7 +217,8 @@ void trade_turns(const OptionTable& table, Window& window, Stretch stretch, Span
     const double heat = kTradeHeat * (1 - (flow.steps() - first) / budget / 2);
     const double allowance = price * (-heat * std::log(chance(random)) - more);
     if (allowance < -flow.cost() ||
-        !window.try_turn(camera, option, static_cast<Amount>(allowance)))
+        !window.try_turn(camera, option, static_cast<Amount>(allowance),
+                         more < 0 ? ElasticFlow::kPatient : kTradePatience))
       continue;
     if (more > 0) turned.push_back(camera);
     if (more < 0) turned.erase(std::find(turned.begin(), turned.end(), camera));
@@ -261,12 +268,13 @@ std::vector<Index> longest_lasting(const OptionTable& table, const AimingProblem
   const double battery = usual_battery(problem.lifetimes);
   double lifetime = lifetime_of(table, problem, chosen, control), longest = lifetime, scale = 1;
   const double steps = annealing.effort / annealing.rounds;
+  const double last_ambition = std::max(kLastAmbition, kHurriedAmbition / annealing.rounds);
   double boost = 1;
   std::vector<Index> best = chosen;
   for (int round = 0; round < annealing.rounds && longest < problem.enough; ++round) {
     if (annealing.on_round) annealing.on_round(round);
     const double done = round / std::max(annealing.rounds - 1.0, 1.0);
-    const double share = annealing.ambition * std::pow(kLastAmbition / annealing.ambition, done);
+    const double share = annealing.ambition * std::pow(last_ambition / annealing.ambition, done);
     const double lead = share * std::max(longest, kLeastBatteries * battery / problem.k);
     const double target = std::min(longest + lead, problem.enough);
     const double temperature = std::min(battery, target) * share * kHeat;
@@ -295,7 +303,7 @@ std::vector<Index> longest_lasting(const OptionTable& table, const AimingProblem
 
 std::vector<Index> turned_back(const OptionTable& table, const AimingProblem& problem,
                                std::vector<Index> chosen, Span<Index> own, int passes,
-                               const Trading& trading, const Control& control) {
+                               const Control& control, const Trading& trading) {
   check_problem(table, problem, chosen);
   if (own.size() != chosen.size()) throw std::invalid_argument("each camera needs its own options");
   if (chosen.empty()) return chosen;
@@ -303,6 +311,7 @@ std::vector<Index> turned_back(const OptionTable& table, const AimingProblem& pr
   if (target == 0) return std::vector<Index>(chosen.size());
   if (std::isinf(target)) throw std::invalid_argument("the lifetime to keep must be finite");
   const double battery = std::min(usual_battery(problem.lifetimes), target);
+  const std::int64_t patience = passes == 1 ? kHasty : ElasticFlow::kPatient;
   double effort = trading.effort;
   const auto turn_back = [&](Window& window, Stretch stretch, std::uint64_t nth,
                              const Control& worker) {
@@ -312,7 +321,7 @@ std::vector<Index> turned_back(const OptionTable& table, const AimingProblem& pr
       if (c % 16 == 0) worker.poll();
       const Index count = std::min(own[c], table.options(c));
       for (Index option = 0; option < count && window.chosen(c) >= count; ++option) {
-        window.try_turn(c, option, 0);
+        window.try_turn(c, option, 0, patience);
       }
     }
   };

@@ -15,12 +15,16 @@ from camfence.model.sites import Ring
 from camfence.planning.aiming.options import turned_by
 from camfence.planning.aiming.table import Lineup, Table
 
-_HEADINGS = ((1_000, 30), (100_000, 24), (3_000_000, 16), (12_000_000, 12), (25_000_000, 8))
+_HEADINGS = ((1_000, 30), (100_000, 24), (1_000_000, 16), (3_000_000, 12), (25_000_000, 8))
 """Up to so many pairs of neighbours, a camera has so many headings in the first table."""
 _FINE_STEPS = np.array([-3, -2, -1, 1, 2, 3]) / 3
 """The second table's headings, in steps of the first, from those that the first gave."""
-_EFFORT, _LEAST_EFFORT = 50_000, 12_000
+_EFFORT, _LEAST_EFFORT = 50_000, 4_000
 """Steps of search for each camera."""
+_TRADING = 0.4
+"""The share of that effort that trading turns for a goal gets."""
+_ROUND_EFFORT, _ROUNDS = 1_600, (6, 30)
+"""A round solves each flow anew, so it gets this much effort, within these counts of rounds."""
 _FULL_EFFORT_CAMERAS = 8_000
 """More cameras than this share their effort, down to the least."""
 _LEAST_CAMERAS = 200
@@ -46,7 +50,7 @@ class Search:
             return start
         step, offsets = self._coarse()
         is_large = len(self.lineup.camera) > 2 * _FULL_EFFORT_CAMERAS
-        rounds = 16 if is_large else 30
+        rounds = int(np.clip(self._effort / _ROUND_EFFORT, *_ROUNDS))
         found, lifetime = self._anneal(start, offsets, rounds, self._effort * 0.75, 0.3, "aiming")
         if is_large or lifetime >= self.enough:
             return found
@@ -65,7 +69,7 @@ class Search:
         offsets = self._coarse()[1] if trades else np.empty((count, 0))
         table, columns = self._table(headings, offsets, "turning back")
         passes = 20 if count <= 1_000 else 3 if count <= _FULL_EFFORT_CAMERAS else 1
-        trading = self.seed % 2**64, self._effort * trades
+        trading = self.seed % 2**64, self._effort * _TRADING * trades
         chosen = table.core.turned_back(
             *self._problem(), table.at(columns), table.own, passes, *trading, threads()
         )
