@@ -3,7 +3,7 @@
 import pytest
 
 import camfence as cf
-from workloads import workload
+from workloads import crowded, workload
 
 
 @pytest.mark.parametrize(
@@ -24,3 +24,19 @@ def test_workload(timed, name, lifetimes, who):
         < plan.lifetime
         <= plan.upper_bound
     )
+
+
+@pytest.mark.parametrize("count", [1_500, 2_600, 3_000, 4_500, 6_000, 12_000])
+def test_crowded(timed, count):
+    site, cameras = crowded(count)
+
+    def run():
+        network = cf.Network(site, cameras)
+        return network, cf.schedule(network, breach_free=True)
+
+    network, plan = timed("breach-free crowded", f"{count:,}", run, rounds=2)
+    print(f"{count:,}: {plan.lifetime / plan.upper_bound:.1%} of the bound")
+    assert plan.lifetime >= 0.95 * plan.upper_bound
+    report = cf.verify(network, plan)
+    assert report.ok
+    assert report.breach is None

@@ -82,6 +82,12 @@ def workload(name: str, lifetimes: str = "mixed", seed: int = 1) -> tuple[cf.Str
     return site, cameras
 
 
+def crowded(count: int = 12_000, seed: int = 1) -> tuple[cf.Strip, cf.Cameras]:
+    """Cameras that see all round, with the default range and angles."""
+    site = cf.Strip.rectangle(100, 60)
+    return site, cf.deploy(site, count, seed=seed, fov=360, lifetime=LIFETIMES["mixed"])
+
+
 def like_small(
     count: int = SIZES["small"][0], length: float = SIZES["small"][1], seed: int = 1
 ) -> tuple[cf.Strip, cf.Cameras]:

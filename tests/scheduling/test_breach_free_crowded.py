@@ -47,3 +47,44 @@ def test_a_past_keeps_its_ground(network):
     durations, barriers, held_from = sweep(network, lifetimes, 20.0, past=past)
     assert (held_from, sum(durations)) == (0, 20)
     assert_sound(network, [1.0, *durations], [[middle], *barriers])
+
+
+def all_round(lifetime=(10, 100)):
+    site = cf.Strip.rectangle(100, 60)
+    return cf.Network(site, cf.deploy(site, 1_500, seed=2, fov=360, lifetime=lifetime))
+
+
+def assert_nearly_optimal(network, plan):
+    report = cf.verify(network, plan)
+    assert report.ok, report.problems
+    assert report.breach is None
+    assert plan.lifetime >= 0.95 * plan.upper_bound
+
+
+def test_columns_keep_abreast_on_any_threads_and_after_a_past():
+    network, plans = all_round(), []
+    for threads in (1, 2):
+        cf.set_threads(threads)
+        try:
+            plans.append(cf.schedule(network, breach_free=True))
+        finally:
+            cf.set_threads(None)
+    one, two = ([(s.duration, s.barriers[0].tolist()) for s in plan.shifts] for plan in plans)
+    assert one == two
+    assert_nearly_optimal(network, plans[0])
+    assert_nearly_optimal(network, cf.resume(network, plans[0], plans[0].lifetime / 2, failed=[0]))
+
+
+def test_the_front_waits_where_the_batteries_are_large():
+    network = all_round()
+    network = network.replace(lifetime=np.where(network.cameras.y < 20, 50.0, 10.0))
+    assert_nearly_optimal(network, cf.schedule(network, breach_free=True))
+
+
+@pytest.mark.parametrize("options", [{"k": 2}, {"standby": 0.0001, "handover": 1}])
+def test_batches_work_with_several_barriers_and_with_costs(options):
+    network = all_round()
+    plan = cf.schedule(network, breach_free=True, **options)
+    report = cf.verify(network, plan)
+    assert (report.ok, report.breach) == (True, None)
+    assert plan.lifetime >= 0.85 * plan.upper_bound

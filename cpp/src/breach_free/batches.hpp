@@ -1,7 +1,11 @@
 // One sweep across a site too crowded for one arrangement.
 //
-// A batch is the cameras nearest the entry that are still of use, evenly along the site. Each has
-// an arrangement of its own, and hands the next the rim of the intruder's ground.
+// The site is cut into columns, and a camera's *pace* is the share of its column that lies nearer
+// the entry. The *front* is a pace that grows with time, and a batch is the cameras round it. So a
+// column with cameras to spare leaves them behind, and keeps abreast of the bottleneck. Prices rise
+// with the pace, which spares a column that has been used too fast.
+//
+// Each batch has an arrangement of its own, and hands the next the rim of the intruder's ground.
 #pragma once
 
 #include <cstddef>
@@ -23,7 +27,7 @@ struct Task {
   SweepOptions options_for(const Arrangement& arrangement) const;
 };
 
-// How many cameras a batch should have, or 0 if all the `chosen` fit in one arrangement.
+// How many cameras make one layer of a batch, or 0 if all the `chosen` fit in one arrangement.
 std::size_t batch_size(const Task& task, const std::vector<bool>& chosen);
 
 BreachFreePlan sweep_in_batches(const Task& task, std::size_t size, const Shifts& past,

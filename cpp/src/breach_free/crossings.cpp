@@ -13,6 +13,9 @@ namespace {
 
 constexpr std::size_t kTileLines = 256, kCellSegments = 28;
 constexpr int kDeepest = 60;
+// So many points are cut into tiles this deep, however long their lines are, to occupy the threads.
+constexpr std::size_t kSharedPoints = 8192;
+constexpr int kSharedDepth = 3;
 
 // A box cut across its longer side.
 struct Halves {
@@ -38,7 +41,8 @@ struct Tile {
 };
 
 void split_into_tiles(const Lines& lines, Tile tile, int depth, std::vector<Tile>& tiles) {
-  if (tile.lines.size() > kTileLines && depth < kDeepest) {
+  const bool is_shared_out = depth < kSharedDepth && lines.points.size() > kSharedPoints;
+  if (is_shared_out || (tile.lines.size() > kTileLines && depth < kDeepest)) {
     const Halves halves(tile.box);
     Tile parts[] = {{halves.low, {}}, {halves.high, {}}};
     for (Tile& part : parts) {
@@ -47,7 +51,8 @@ void split_into_tiles(const Lines& lines, Tile tile, int depth, std::vector<Tile
         if (lines.boxes[line].meets(box)) part.lines.push_back(line);
       }
     }
-    if (parts[0].lines.size() + parts[1].lines.size() < tile.lines.size() * 3 / 2) {
+    if (is_shared_out ||
+        parts[0].lines.size() + parts[1].lines.size() < tile.lines.size() * 3 / 2) {
       for (Tile& part : parts) split_into_tiles(lines, std::move(part), depth + 1, tiles);
       return;
     }

@@ -1,6 +1,7 @@
 #include "links.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "inscribed.hpp"
@@ -26,6 +27,14 @@ bool find_clipped_witness(const Site& site, const Shape& a, const Shape& b, Foun
   }
   return find_witness(a.sector, b.sector,
                       [&](Point p) { return site.contains(a.sector.centre + p) && found(p); });
+}
+
+// Whether the point midway between the cameras shows a link, as it mostly does if they see all
+// round.
+bool meet_midway(const Site& site, const Sector& a, const Sector& b) {
+  const Point half = 0.5 * (b.centre - a.centre);
+  return a.is_full() && b.is_full() && a.spans(half) && b.spans(half) &&
+         site.contains(a.centre, half);
 }
 
 void link_broken(const Site& site, const Shape& a, const Shape& b, std::vector<Index>& links) {
@@ -87,15 +96,19 @@ class LinkSearch {
             const double reach = disc.radius + other.disc.radius;
             return kUnsure + static_cast<int>(dot(apart, apart) < reach * reach);
           });
-      test_separating_axes(polygons_[own], polygons_.data(), open, verdicts_.data());
-      open = filter(own, open, [&](std::size_t i, const Entry&) { return verdicts_[i]; });
+      if (std::isfinite(polygons_[own].slack)) {
+        test_separating_axes(polygons_[own], polygons_.data(), open, verdicts_.data());
+        open = filter(own, open, [&](std::size_t i, const Entry&) { return verdicts_[i]; });
+      }
       links.insert(links.end(), sure_.data(), sure_.data() + sure_count_);
       for (const Index other : open) {
         const Shape &a = shapes_[cameras_[own]], &b = shapes_[cameras_[other]];
         if (a.pieces + b.pieces > 2) {
           link_broken(site_, a, b, links);
-        } else if (find_clipped_witness(site_, a, b, [](Point) { return true; })) {
-          links.insert(links.end(), {a.first_piece, b.first_piece});
+        } else if (meet_midway(site_, a.sector, b.sector) ||
+                   find_clipped_witness(site_, a, b, [](Point) { return true; })) {
+          links.push_back(a.first_piece);
+          links.push_back(b.first_piece);
         }
       }
     }

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <atomic>
 #include <cstring>
+#include <mutex>
 #include <numeric>
+#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -147,19 +149,27 @@ Buffer<Index> PairIndex::gather_links(
     if (sampled / 64 * tasks_.size() > max_links + max_links / 2) refuse();
   }
 
-  std::vector<std::vector<Index>> found(tasks_.size());
-  std::atomic<std::size_t> total{0};
+  // Each task's links are appended as soon as those before it are, so their memory serves again.
+  std::vector<std::optional<std::vector<Index>>> waiting(tasks_.size());
+  std::size_t appended = 0, total = 0;
+  std::mutex mutex;
+  Buffer<Index> links;
   parallel_for(tasks_.size(), control, [&](std::size_t i) {
-    found[i] = search(tasks_[i]);
-    total += found[i].size();
+    std::vector<Index> found = search(tasks_[i]);
+    const std::lock_guard lock(mutex);
+    total += found.size();
     if (total / 2 > max_links) refuse();
-  });
-  std::vector<std::size_t> first{0};
-  for (const std::vector<Index>& part : found) first.push_back(first.back() + part.size());
-  Buffer<Index> links(total);
-  parallel_for(tasks_.size(), control, [&](std::size_t i) {
-    std::copy(found[i].begin(), found[i].end(), links.data() + first[i]);
-    found[i] = std::vector<Index>();
+    waiting[i] = std::move(found);
+    for (; appended < waiting.size() && waiting[appended]; waiting[appended++].reset()) {
+      const std::vector<Index>& next = *waiting[appended];
+      const std::size_t size = links.size() + next.size();
+      if (size > links.capacity()) {  // tasks are of one size, and untouched room costs nothing
+        const std::size_t likely = size * waiting.size() / (appended + 1);
+        links.reserve(2 * std::min({likely, most_pairs_ + size, max_links + 1}));
+      }
+      links.resize(size);
+      std::copy(next.begin(), next.end(), links.end() - static_cast<std::ptrdiff_t>(next.size()));
+    }
   });
   return links;
 }

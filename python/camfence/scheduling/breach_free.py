@@ -26,9 +26,8 @@ on every run and any number of threads.
   again with 0.05 mm. If one barrier alone outlasts the sweep, it is the schedule.
 - Depth: An outline's distance from the entry is mostly that of its farthest point. Where outlines
   cross often, its tips along the site count as much, since barriers join there.
-- Crowded sites: If an outline's bounding box meets 1,500 others on average, and 10 million summed
-  over all, cameras are taken in batches, nearest the entry first and evenly along it, for a single
-  sweep. Each batch has its own arrangement, and hands the next the rim of the intruder's ground. A
+- Crowded sites: If an outline's bounding box meets 1,000 others on average, and 1.2 million summed
+  over all, a single sweep takes the cameras in batches, as cpp/src/breach_free/batches.hpp tells. A
   past is replayed in batches too.
 - Several barriers: Each is rerouted off the others' cameras. One that is blocked takes cameras from
   the others, which look again, up to 12 times. A small site gets up to 64 sweeps, as it does after

@@ -26,6 +26,9 @@ from camfence.scheduling.packing.instance import Instance
 from camfence.scheduling.packing.shift_pool import ShiftPool
 from camfence.scheduling.packing.upper_bound import UpperBound
 
+_MOST_CUT_LINKS = 20_000_000
+"""Above this, `bound` keeps the flow's own cut: each further flow takes most of a second."""
+
 
 def optimal(
     piece_graph: PieceGraph, lifetimes: Floats, k: int, progress: Progress | None = None
@@ -87,7 +90,8 @@ def bound(piece_graph: PieceGraph, lifetimes: Floats, k: int) -> tuple[float, In
         return flow, np.sort(cameras)
     instance = Instance(piece_graph, lifetimes, k)
     upper = UpperBound(instance, flow, cut)
-    upper.search_cuts()
+    if piece_graph.link_count <= _MOST_CUT_LINKS or flow == math.inf:
+        upper.search_cuts()
     if k > 1 and upper.value > 0:
         exact_pricing.rule_out_shifts(instance, upper)
     return upper.value, upper.bottleneck if upper.value < math.inf else cut
