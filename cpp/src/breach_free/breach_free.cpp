@@ -20,9 +20,11 @@ using detail::IteratedSweep;
 constexpr Index kVertexBudget = 4'000'000;  // vertices, summed over all sweeps but the first
 constexpr Index kMostRounds = 8;
 constexpr Index kMostHardRounds = 32;  // with several barriers or a past, where sweeps vary more
-// A site that those leave under this share of its bound is swept in other styles.
+// A site that those leave under this share of its bound is swept in other styles, and then climbs.
+// It stops when a budget of vertices or of rounds has brought no gain, or several have been spent.
 constexpr double kGoodShare = 0.9;
-constexpr Index kRestartBudget = 16'000'000, kMostRestartedRounds = 96, kRoundsPerStyle = 4;
+constexpr Index kStyledRounds = 8, kRoundsPerStyle = 4;
+constexpr Index kClimbBudget = 16'000'000, kClimbRounds = 96, kMostBudgets = 3;
 constexpr Index kFewCameras = 5000;
 
 // Chooses the tick, and rounds the charges down to multiples of it.
@@ -74,14 +76,15 @@ detail::Style any_style(std::uint64_t seed) {
 }
 
 // One sweep in each lane. Only the calling thread may report.
-std::vector<detail::SweepResult> next_round(std::vector<IteratedSweep>& sweeps,
+std::vector<detail::SweepResult> next_round(std::vector<IteratedSweep>& sweeps, bool climbs,
                                             const Control& control,
                                             const std::function<void(double)>& on_shift) {
   std::vector<detail::SweepResult> swept(sweeps.size());
   parallel_for(sweeps.size(), control, [&](std::size_t i, const Worker& worker) {
-    swept[i] = sweeps[i].next(worker, [&](double lifetime) {
+    const auto hear = [&](double lifetime) {
       if (worker.is_caller) on_shift(lifetime);
-    });
+    };
+    swept[i] = climbs ? sweeps[i].climb(worker, hear) : sweeps[i].next(worker, hear);
   });
   return swept;
 }
@@ -141,29 +144,33 @@ Shifts longest_sweep(const detail::Arrangement& arrangement, const detail::Past&
   // Only a forward sweep keeps every one of several barriers ahead of the intruder.
   const bool reversible =
       options.k == 1 && (options.ledger.power().standby == 0 || limit < Box::kFar);
-  options.narrow_windows = affordable == 0;
   std::vector<IteratedSweep> sweeps;
   for (int i = 0; i < lanes; ++i) {
     options.backward = i == 1 && reversible;
     sweeps.emplace_back(arrangement, past, depth, options, i);
   }
+  if (affordable == 0) sweeps[0].hurry();
   double reported = 0;
+  const Index patience =
+      options.k > 1 ? 0 : std::min(kClimbBudget / arrangement.vertex_count() / 2, kClimbRounds);
   const Index most_rounds =
-      options.k > 1 ? rounds
-                    : std::max(rounds, std::min(kRestartBudget / arrangement.vertex_count() / 2,
-                                                kMostRestartedRounds));
-  for (int round = 0; round < most_rounds; ++round) {
+      std::max(rounds, patience > kStyledRounds ? kMostBudgets * patience : patience);
+  for (int round = 0, gained = 0; round < most_rounds; ++round) {
+    if (round >= rounds && round - gained >= patience) break;
+    const bool climbs = round >= rounds + kStyledRounds;
     if (best.lifetime >= limit * (round < rounds ? 1 - kBoundReached : kGoodShare)) break;
-    if (round >= rounds && (round - rounds) % kRoundsPerStyle == 0) {
+    if (round >= rounds && !climbs && (round - rounds) % kRoundsPerStyle == 0) {
       for (int i = 0; i < lanes; ++i) sweeps[i].restart(any_style(2 * round + i));
     }
-    std::vector<detail::SweepResult> swept = next_round(sweeps, control, [&](double lifetime) {
-      const double share = (round + std::min(lifetime / limit, 1.0)) / most_rounds;
-      if (progress && share > reported + 0.01) progress(reported = share);
-    });
+    std::vector<detail::SweepResult> swept =
+        next_round(sweeps, climbs, control, [&](double lifetime) {
+          const double share = (round + std::min(lifetime / limit, 1.0)) / most_rounds;
+          if (progress && share > reported + 0.01) progress(reported = share);
+        });
     for (int i = 0; i < lanes; ++i) {
       if (swept[i].lifetime <= best.lifetime) continue;
       best = std::move(swept[i]);
+      gained = round;
       if (i == 1 && reversible) best.shifts = last_to_first(best.shifts);
     }
   }

@@ -27,6 +27,11 @@ inline constexpr double kBottleneckPenalty = 1.4, kDiscount = 0.2, kBottleneckDi
 // Under standby: added for a battery as large as any, so that weak ones work first.
 inline constexpr double kStrongPenalty = 0.3;
 inline constexpr double kAimBeyond = 1.1;
+// A climb changes up to this share of the prices, and goes on from a sweep that slips so little.
+inline constexpr double kClimbShare = 0.25, kClimbSlip = 0.02, kClimbDiscount = 0.8;
+// A sweep has slack up to a depth that starts at the first share of the site's, and grows by the
+// second until the limit.
+inline constexpr double kFirstSafeDepth = 0.1, kSafePace = 0.8;
 // With several barriers: see SweepOptions.
 inline constexpr double kUrgency = 2, kSlices = 48;
 
@@ -171,6 +176,7 @@ class IteratedSweep {
       options_.slice = lane_ == 1 ? options_.rounded_up(slice) : Box::kFar;
     }
     SweepResult swept = sweep(arrangement_, past_, options_, control, on_shift);
+    keep_if_long(swept, 0);
     for (Index curve = arrangement_.gates(); curve < arrangement_.size(); ++curve) {
       discounts_[curve] +=
           (options_.in_bottleneck[curve] ? kBottleneckDiscount : kDiscount) * swept.stranded[curve];
@@ -185,7 +191,40 @@ class IteratedSweep {
     return swept;
   }
 
+  // Sweeps with the prices of the longest sweep so far, or of a later one that came close, after
+  // changing a few and discounting what that sweep stranded.
+  SweepResult climb(const Control& control, const std::function<void(double)>& on_shift) {
+    const std::uint64_t seed = (2 * round_++ + lane_) << 32;
+    const double odds = kClimbShare * hash_to_unit(seed);
+    for (Index curve = arrangement_.gates(); curve < arrangement_.size(); ++curve) {
+      const auto draw = [&](std::uint64_t nth) {
+        return hash_to_unit(seed + 3 * static_cast<std::uint64_t>(arrangement_.owner(curve)) + nth);
+      };
+      const double change = draw(0) < odds ? 2 * draw(1) - 1 : 0;
+      const double discount = kClimbDiscount * draw(2) * kept_stranded_[curve];
+      options_.prices[curve] = kept_prices_[curve] * std::exp(change - discount);
+    }
+    SweepResult swept = sweep(arrangement_, past_, options_, control, on_shift);
+    keep_if_long(swept, kClimbSlip);
+    return swept;
+  }
+
+  // For forward sweeps: they hurry wherever they have come less far than the time would allow.
+  void hurry() {
+    options_.narrow_from.resize(arrangement_.size());
+    for (Index curve = arrangement_.gates(); curve < arrangement_.size(); ++curve) {
+      const double share = Style{}.reach(depth(curve), false) / std::max(deepest_, kLeastDepth);
+      options_.narrow_from[curve] = (share - kFirstSafeDepth) / kSafePace * options_.limit;
+    }
+  }
+
  private:
+  void keep_if_long(const SweepResult& swept, double slip) {
+    if (swept.lifetime < record_ * (1 - slip)) return;
+    record_ = std::max(record_, swept.lifetime);
+    kept_prices_ = options_.prices;
+    kept_stranded_ = swept.stranded;
+  }
   const Depth& depth(Index curve) const { return depths_[arrangement_.loop(curve)]; }
   double strength(Index curve) const {
     if (options_.ledger.power().standby == 0) return 0;
@@ -198,11 +237,11 @@ class IteratedSweep {
   const Past& past_;
   const std::vector<Depth>& depths_;
   SweepOptions options_;
-  std::vector<double> discounts_;
+  std::vector<double> discounts_, kept_prices_, kept_stranded_;
   std::optional<Style> style_;
   int lane_;  // which of the sweeps that run side by side
   double span_, deepest_ = 0, strongest_ = 0;
-  double bound_ = options_.limit, longest_ = 0;
+  double bound_ = options_.limit, longest_ = 0, record_ = 0;
   std::uint64_t round_ = 0;
 };
 

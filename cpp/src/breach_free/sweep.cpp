@@ -335,8 +335,9 @@ class Sweep {
   bool reroute(Chain& chain, std::size_t& at) {
     control_.poll();
     bool turned = false;
-    const std::size_t narrowest =
-        options_.narrow_windows && !near_bottleneck(chain, at) ? 1 : kWindow;
+    const bool has_slack =
+        !options_.narrow_from.empty() && result_.lifetime > options_.narrow_from[chain[at].curve];
+    const std::size_t narrowest = has_slack && !near_bottleneck(chain, at) ? 1 : kWindow;
     for (std::size_t window = narrowest;; window *= 3) {
       if (arrangement_.ring() && (at < window || at + 3 * window >= chain.size() || window > 9)) {
         // A ring's chain has no ends, so turn it until they are far from the window.

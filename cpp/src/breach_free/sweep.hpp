@@ -29,8 +29,9 @@ struct SweepOptions {
   // A camera with no more than this left retires early, when another dies.
   double retire_threshold = 0;
   std::vector<bool> in_bottleneck;  // per curve: its camera is in the bottleneck
-  // Away from the bottleneck, plan fewer of a dead camera's neighbours again with it.
-  bool narrow_windows = false;
+  // If not empty, a time for each curve. When its camera dies after that and away from the
+  // bottleneck, fewer of its neighbours are planned again with it.
+  std::vector<double> narrow_from;
   // Sweep from the exit. An unseen route stays unseen when time runs the other way, so such shifts
   // hold against an intruder from the entry when they are worked last to first. Only for one
   // barrier, and under standby with a finite limit.

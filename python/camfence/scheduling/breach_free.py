@@ -17,9 +17,10 @@ Such a sweep can strand a camera on the intruder's ground with charge to spare. 
 repeated with stranded cameras made cheaper, and the longest result is kept. Every other sweep
 starts from the exit and is worked last shift first, which is as safe: an unseen route stays unseen
 when time runs backwards. A small site gets up to 16 sweeps, and stops early on meeting the bound.
-One whose outlines cross more than 2 million times gets one. With `k=1`, a site left under 90% of
-its bound gets up to 192 in all, with prices drawn afresh every fourth round. The result is the same
-on every run and any number of threads.
+One whose outlines cross more than 2 million times gets one, which reroutes fewer cameras at a time
+wherever it has slack. With `k=1`, a site left under 90% of its bound gets 16 more with prices drawn
+afresh, and then climbs: each sweep changes a few prices of the longest so far, until 192 in a row
+gain nothing. The result is the same on every run and any number of threads.
 
 - Arcs: Outlines cut up to 2 cm inside them, so footprints that overlap by less may count as apart.
   A flat site of up to about 1,000 all-round cameras that keeps under 90% of the bound is swept
