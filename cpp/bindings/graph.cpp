@@ -10,8 +10,8 @@ namespace {
 
 template <class Int>
 std::shared_ptr<Graph> make_graph(Index count, const Array<Int>& edges, const Array<Index>& start,
-                                  const Array<Index>& end) {
-  return released(1, [&](const Control& control) {
+                                  const Array<Index>& end, int threads) {
+  return released(threads, [&](const Control& control) {
     return std::make_shared<Graph>(count, view(edges), view(start), view(end), control);
   });
 }
@@ -66,8 +66,10 @@ auto solve(const Graph& graph, const Array<double>& lifetimes, int k, int thread
 void bind_graph(py::module_& module) {
   module.def("plain_arguments", &plain_arguments);
   py::class_<Graph, std::shared_ptr<Graph>>(module, "Graph")
-      .def(py::init(&make_graph<std::int64_t>))
-      .def(py::init(&make_graph<std::int32_t>))
+      .def(py::init(&make_graph<std::int64_t>), py::arg(), py::arg(), py::arg(), py::arg(),
+           py::arg() = 1)
+      .def(py::init(&make_graph<std::int32_t>), py::arg(), py::arg(), py::arg(), py::arg(),
+           py::arg() = 1)
       .def("edges", &list_edges<&Graph::edges>)
       .def("edges_as_given", &list_edges<&Graph::edges_as_given>)
       .def("degrees",

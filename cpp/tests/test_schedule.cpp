@@ -116,6 +116,23 @@ void test_edges(const Problem& problem, const camfence::Graph& graph) {
   for (Index v = 0; v < graph.size(); ++v) CHECK(copy.camera(v) == graph.camera(v));
 }
 
+void test_threads_build_the_same_graph(Random& random) {
+  constexpr Index kCount = 5000;
+  std::vector<Index> edges(300'002);
+  for (Index& camera : edges) camera = random.below(kCount);
+  const std::vector<Index> start{0}, end{1};
+  const camfence::Graph one(kCount, edges, start, end), two(kCount, edges, start, end, {2, {}});
+  CHECK(one.edges_as_given() == two.edges_as_given());
+  edges.back() = kCount;
+  bool is_refused = false;
+  try {
+    const camfence::Graph bad(kCount, edges, start, end, {2, {}});
+  } catch (const std::invalid_argument&) {
+    is_refused = true;
+  }
+  CHECK(is_refused);
+}
+
 void test_replanner(Problem& problem, const std::shared_ptr<camfence::Graph>& graph, int kind,
                     Random& random) {
   camfence::Replanner live(graph, problem.lifetimes);

@@ -6,11 +6,15 @@
 #include <stdexcept>
 #include <string>
 #include <type_traits>
+#include <utility>
+
+#include "parallel.hpp"
 
 namespace camfence {
 namespace {
 
-constexpr std::size_t kBlock = 1 << 20;  // indices between polls
+constexpr std::size_t kBlock = 1 << 20;   // indices between polls
+constexpr std::size_t kShared = 1 << 18;  // indices, from which a second thread pays
 // How many indices ahead to fetch the links themselves, and the rows that they will be written to.
 constexpr std::size_t kStream = 256, kAhead = 48;
 
@@ -43,6 +47,53 @@ bool links_near_numbers(Span<Int> edges, Index count) {
   return true;
 }
 
+// False if an index is out of range.
+template <class Int>
+bool count_degrees(Span<Int> edges, Index count, std::uint32_t* degree, const Control& control) {
+  const Int* pairs = edges.begin();
+  const std::size_t size = edges.size();
+  const auto beyond = static_cast<std::uint64_t>(count);
+  std::fill_n(degree, count + 1, 0);
+  for (std::size_t block = 0; block < size; block += kBlock) {
+    control.poll();
+    in_batches(block, std::min(size, block + kBlock), [&](std::size_t at, auto batch) {
+      std::array<std::uint64_t, batch> cameras;
+      for (std::size_t i = 0; i < batch; ++i) {
+        cameras[i] = std::min(static_cast<std::uint64_t>(pairs[at + i]), beyond);
+      }
+      detail::prefetch(pairs + std::min(at + kStream, size));
+      for (const std::uint64_t camera : cameras) ++degree[camera];
+    });
+  }
+  return degree[count] == 0;
+}
+
+// `cursor` holds where each camera's next neighbour goes.
+template <class Int>
+void fill_rows(Span<Int> edges, bool is_scattered, std::uint32_t* cursor, Index* adjacency,
+               const Control& control) {
+  const Int* pairs = edges.begin();
+  const std::size_t size = edges.size();
+  for (std::size_t block = 0; block < size; block += kBlock) {
+    control.poll();
+    in_batches(block, std::min(size, block + kBlock), [&](std::size_t at, auto batch) {
+      std::array<Int, batch> cameras;
+      std::array<std::uint32_t, batch> places;
+      detail::prefetch(pairs + std::min(at + kStream, size));
+      if (is_scattered && at + kAhead + batch <= size) {
+        for (std::size_t i = 0; i < batch; ++i) {
+          detail::prefetch(adjacency + cursor[pairs[at + kAhead + i]]);
+        }
+      }
+      for (std::size_t i = 0; i < batch; ++i) cameras[i] = pairs[at + i];
+      for (std::size_t i = 0; i < batch; ++i) places[i] = cursor[cameras[i]]++;
+      for (std::size_t i = 0; i < batch; ++i) {
+        adjacency[places[i]] = static_cast<Index>(cameras[i ^ 1]);
+      }
+    });
+  }
+}
+
 }  // namespace
 
 Graph::Graph(Index count, Span<std::int32_t> edges, Span<Index> start, Span<Index> end,
@@ -64,47 +115,36 @@ void Graph::build(Index count, Span<Int> edges, Span<Index> start, Span<Index> e
   check_indices("start", start, count);
   check_indices("end", end, count);
 
-  const Int* pairs = edges.begin();
-  const std::size_t size = edges.size();
-  detail::Buffer<std::uint32_t> first(count + 2, 0);
-  std::uint32_t* const degree = first.data() + 2;
-  for (std::size_t block = 0; block < size; block += kBlock) {
-    control.poll();
-    in_batches(block, std::min(size, block + kBlock), [&](std::size_t at, auto batch) {
-      std::array<std::uint64_t, batch> cameras;
-      for (std::size_t i = 0; i < batch; ++i) {
-        cameras[i] = static_cast<std::uint64_t>(pairs[at + i]);
-        if (cameras[i] >= static_cast<std::uint64_t>(count)) check_indices("edges", edges, count);
-      }
-      detail::prefetch(pairs + std::min(at + kStream, size));
-      for (const std::uint64_t camera : cameras) ++degree[camera];
-    });
+  // Each thread takes a run of the links. Its part of a row follows those of the runs before it, so
+  // rows keep the order of the input on any number of threads.
+  const std::size_t size = edges.size(), runs = size >= kShared && control.threads > 1 ? 2 : 1;
+  const auto run_of = [&](std::size_t i) {
+    const std::size_t begin = size / 2 * i / runs * 2, stop = size / 2 * (i + 1) / runs * 2;
+    return Span<Int>(edges.begin() + begin, stop - begin);
+  };
+  const auto each_run = [&](const auto& work) {
+    runs == 1 ? work(0, control) : parallel_for(runs, control, work);
+  };
+  const std::size_t stride = count + std::size_t{16};
+  detail::Buffer<std::uint32_t> cursors(runs * stride), first(count + 1);
+  std::array<bool, 2> are_valid{true, true};
+  each_run([&](std::size_t i, const Control& worker) {
+    are_valid[i] = count_degrees(run_of(i), count, cursors.data() + i * stride, worker);
+  });
+  if (!are_valid[0] || !are_valid[1]) check_indices("edges", edges, count);
+  std::uint32_t place = 0;
+  for (Index camera = 0; camera < count; ++camera) {
+    first[camera] = place;
+    for (std::size_t i = 0; i < runs; ++i)
+      place += std::exchange(cursors[i * stride + camera], place);
   }
-  for (Index camera = 0; camera < count; ++camera) degree[camera] += degree[camera - 1];
+  first[count] = place;
 
-  // Each cursor ends where the next row begins, which leaves `first` holding the rows' offsets.
   const bool is_scattered = !links_near_numbers(edges, count);
   adjacency_.resize(size);
-  Index* const adjacency = adjacency_.data();
-  std::uint32_t* const cursor = first.data() + 1;
-  for (std::size_t block = 0; block < size; block += kBlock) {
-    control.poll();
-    in_batches(block, std::min(size, block + kBlock), [&](std::size_t at, auto batch) {
-      std::array<Int, batch> cameras;
-      std::array<std::uint32_t, batch> places;
-      detail::prefetch(pairs + std::min(at + kStream, size));
-      if (is_scattered && at + kAhead + batch <= size) {
-        for (std::size_t i = 0; i < batch; ++i) {
-          detail::prefetch(adjacency + cursor[pairs[at + kAhead + i]]);
-        }
-      }
-      for (std::size_t i = 0; i < batch; ++i) cameras[i] = pairs[at + i];
-      for (std::size_t i = 0; i < batch; ++i) places[i] = cursor[cameras[i]]++;
-      for (std::size_t i = 0; i < batch; ++i) {
-        adjacency[places[i]] = static_cast<Index>(cameras[i ^ 1]);
-      }
-    });
-  }
+  each_run([&](std::size_t i, const Control& worker) {
+    fill_rows(run_of(i), is_scattered, cursors.data() + i * stride, adjacency_.data(), worker);
+  });
 
   renumber(first, end, control);
   at_start_.assign(count, 0);
@@ -118,7 +158,7 @@ void Graph::build(Index count, Span<Int> edges, Span<Index> start, Span<Index> e
 // Rows stay where they are and are rewritten in ranks, less their self-loops.
 void Graph::renumber(const detail::Buffer<std::uint32_t>& first, Span<Index> end,
                      const Control& control) {
-  const auto count = static_cast<Index>(first.size() - 2);
+  const auto count = static_cast<Index>(first.size() - 1);
   rank_.assign(count, kNone);
   camera_.resize(count);
   rows_.resize(count);

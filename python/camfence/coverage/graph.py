@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from camfence import _arrays, _core
 from camfence._arrays import Floats, Indices, frozen
-from camfence._host import need
+from camfence._host import need, threads
 from camfence._stored import Frozen
 
 if TYPE_CHECKING:
@@ -184,10 +184,10 @@ def _build(edges: ArrayLike, start: Indices, end: Indices, count: int) -> _core.
         raise ValueError(f"edges has shape {pairs.shape}; give one row of two cameras per link")
     if pairs.dtype in _NATIVE and pairs.flags.c_contiguous and pairs.flags.aligned:
         try:
-            return _core.Graph(count, pairs, start, end)  # which checks the indices as it reads
+            return _core.Graph(count, pairs, start, end, threads())  # which checks the indices
         except ValueError:
             pass  # the check below says where
-    return _core.Graph(count, _arrays.indices("edges", pairs, count), start, end)
+    return _core.Graph(count, _arrays.indices("edges", pairs, count), start, end, threads())
 
 
 def _labels(given: Iterable[Hashable], count: int) -> tuple[Hashable, ...]:

@@ -15,6 +15,7 @@ import numpy as np
 
 from camfence import _core
 from camfence._arrays import Indices
+from camfence._host import threads
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class PieceGraph:
         *,
         is_closed: bool = False,
     ) -> PieceGraph:
-        graph = _core.Graph(len(owner), links, start, end)
+        graph = _core.Graph(len(owner), links, start, end, threads())
         return cls(owner, graph, start, end, twins.reshape(-1, 2), ring, links.size // 2, is_closed)
 
     def searches(self, camera_count: int) -> _core.Pieces:
