@@ -27,6 +27,7 @@ VALUE, SCHEDULE, FLOOR, PYTHON = (
     "camfence in Python",
 )
 PEERS = ("thinhpf", "OR-Tools", "igraph", "PyMaxflow", "SciPy", "NetworkX")
+VERIFIED = ("long", "surveyed", "town", "surveyed town", "hills", "surveyed hills")
 FAMILIES = ("sectors", "discs", "k-d", "shaped")
 
 # What is compared, then the case and contender above the line and those below it.
@@ -102,7 +103,7 @@ PAIRS = [
             case,
             "planning breach-free",
         )
-        for case in ("verify long", "verify surveyed", "verify town")
+        for case in (f"verify {name}" for name in VERIFIED)
         for who in ("plain", "breach-free")
     ),
     *(
@@ -114,6 +115,10 @@ PAIRS = [
     ("placing on a tenth / planning, long", "place long", "a tenth", "place long", "planning all"),
     ("placing on 20 km / on 2 km", "place long", "a tenth", "place long", "a tenth of 2 km"),
     ("aiming / planning, small", "aim small", "aiming", "aim small", "planning"),
+    *(
+        (f"aiming at 95% / with no goal, seed {case[-1]}", case, "95% of that", case, "no goal")
+        for case in (f"aim with a goal, seed {seed}" for seed in (1, 2, 3))
+    ),
     ("aiming on 3 km / on 300 m", "aim small", "ten times as long", "aim small", "aiming"),
     ("one thread / two threads", "threads", "one", "threads", "two"),
     ("import camfence / import numpy", "import", "camfence", "import", "numpy"),

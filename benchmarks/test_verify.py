@@ -1,7 +1,10 @@
 """Verifying and drawing schedules. A `verify` includes the search for a breach."""
 
 import io
+import subprocess
+import sys
 from functools import cache, partial
+from pathlib import Path
 
 import pytest
 import shapely
@@ -53,6 +56,17 @@ def test_verify(timed, name, who):
     made = PLANS.pop(name, None) if safe else None
     check = partial(verdict, *(made or planned(name, safe)))
     assert timed(case, who, check, rounds=ROUNDS[name]) == (True, not safe)
+
+
+def test_million_is_planned_and_verified_in_one_and_a_half_gibibytes(capsys):
+    script = (
+        "import test_verify as t; assert t.verdict(*t.planned('million', True)) == (True, False);"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    peak = int(subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent))
+    with capsys.disabled():
+        print(f"\nmillion, breach-free and verified: {peak / 1024:.0f} MiB at the peak")
+    assert peak < 1.5 * 1024**2
 
 
 def test_exposure(timed):

@@ -173,6 +173,7 @@ int main() {
     for (int k = 1; k <= 4; ++k) {
       check_plan(problem, camfence::schedule(*graph, problem.lifetimes, k), k);
     }
+    if (random.below(100) == 0) test_threads_build_the_same_graph(random);
     if (kind == 0) test_disjoint_barriers(problem, *graph), test_edges(problem, *graph);
     test_replanner(problem, graph, kind, random);
   });
