@@ -29,8 +29,9 @@ Duty make_duty(Shifts past, double upper_bound, const Array<Index>& bottleneck,
 }
 
 // The ledger belongs to one call of the scheduler, so no second thread can change it meanwhile.
-py::tuple sweep(const Outlines& outlines, const SweptSite& site, const Ledger& ledger,
-                const Duty& duty, const py::object& progress, int threads) {
+// The outlines are left empty, so that the sweep can free them.
+py::tuple sweep(Outlines& outlines, const SweptSite& site, const Ledger& ledger, const Duty& duty,
+                const py::object& progress, int threads) {
   std::function<void(double)> report;
   if (!progress.is_none()) {
     report = [&progress](double share) {
@@ -39,7 +40,8 @@ py::tuple sweep(const Outlines& outlines, const SweptSite& site, const Ledger& l
     };
   }
   BreachFreePlan plan = released(threads, [&](const Control& control) {
-    return breach_free_plan(outlines, site.entry, site.passage, ledger, duty, control, report);
+    return breach_free_plan(std::exchange(outlines, {}), site.entry, site.passage, ledger, duty,
+                            control, report);
   });
   return py::make_tuple(std::move(plan.shifts), plan.held_from);
 }

@@ -60,7 +60,7 @@ struct BreachFreePlan {
 // read, to steer the sweep, and it may be coarse. `progress` hears the share of the work done, on
 // the calling thread. If endless cameras alone form a barrier, it is the only shift. Outlines that
 // cross over 200 million times throw std::length_error.
-BreachFreePlan breach_free_plan(const Outlines& outlines, const Site& site, const Passage& passage,
+BreachFreePlan breach_free_plan(Outlines outlines, const Site& site, const Passage& passage,
                                 const Ledger& ledger, const Duty& duty, const Control& control = {},
                                 const std::function<void(double)>& progress = {});
 

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <stdexcept>
 #include <tuple>
+#include <utility>
 
 #include "parallel.hpp"
 #include "tolerances.hpp"
@@ -57,7 +58,8 @@ std::uint64_t z_order(Point p) {
 }  // namespace
 
 Arrangement::Arrangement(const Outlines& outlines, const std::vector<bool>& chosen,
-                         const Passage& passage, const Control& control)
+                         const Passage& passage, const Control& control,
+                         const std::function<void()>& on_read)
     : origin_(passage.gates[0][0]),
       gates_(static_cast<Index>(passage.gates.size())),
       entry_on_left_(passage.entry_on_left) {
@@ -77,6 +79,7 @@ Arrangement::Arrangement(const Outlines& outlines, const std::vector<bool>& chos
   }
   add_outlines(outlines, chosen, control);
   first_curve_.push_back(size());
+  if (on_read) on_read();
   add_vertices(control);
 }
 
@@ -118,8 +121,10 @@ void Arrangement::add_outlines(const Outlines& outlines, const std::vector<bool>
 void Arrangement::add_vertices(const Control& control) {
   auto batches = find_crossings(lines_, kMostCrossings, control);
 
-  // Group the vertices by segment. Until they are linked, `mate` holds the segment that crosses.
-  std::vector<Index> first(lines_.points.size() + 1), curve_of(lines_.points.size());
+  // Group the vertices by segment. Until they are linked, each names the segment that crosses there
+  // in place of its curve, and a tip names its own.
+  std::vector<Index>& first = first_on_segment_;
+  first.resize(lines_.points.size() + 1);
   for (const auto& batch : batches) {
     control.poll();
     for (const Crossing crossing : batch) ++first[crossing.a], ++first[crossing.b];
@@ -130,11 +135,8 @@ void Arrangement::add_vertices(const Control& control) {
   }
   std::partial_sum(first.begin(), first.end(), first.begin());
   vertices_.resize(first.back());
-  segment_.resize(first.back());
   const auto place = [&](Index segment, Index other, bool leftward) {
-    const Index vertex = --first[segment];
-    vertices_[vertex].mate = other;
-    segment_[vertex] = 2 * segment + (leftward ? 1 : 0);
+    vertices_[--first[segment]].crossing = 2 * other + (leftward ? 1 : 0);
   };
   for (auto& batch : batches) {
     control.poll();
@@ -145,56 +147,61 @@ void Arrangement::add_vertices(const Control& control) {
     batch = std::vector<Crossing>();
   }
   for (Index gate = 0; gate < gates_; ++gate) {
-    place(lines_.first[gate], kNone, false);
-    place(lines_.first[gate + 1] - 1, kNone, false);
-  }
-  for (Index curve = 0; curve < size(); ++curve) {
-    std::fill(curve_of.begin() + lines_.first[curve], curve_of.begin() + lines_.first[curve + 1],
-              curve);
+    for (const Index tip : {lines_.first[gate], lines_.first[gate + 1] - 1}) place(tip, tip, false);
   }
   for (const Index segment : lines_.first) first_vertex_.push_back(first[segment]);
 
   const auto for_segments = [&](auto&& task) {
     constexpr std::size_t kChunk = 2048;
-    parallel_for_chunks(curve_of.size(), kChunk, control, [&](Chunk chunk) {
+    parallel_for_chunks(lines_.points.size(), kChunk, control, [&](Chunk chunk) {
       task(static_cast<Index>(chunk.begin), static_cast<Index>(chunk.end));
     });
   };
-  Buffer<Index> others(vertices_.size());
   for_segments([&](Index low, Index high) {
-    struct Place {
-      double along;
-      Index other, segment;
-    };
-    std::vector<Place> places;
+    std::vector<std::pair<double, Index>> places;
     for (Index s = low; s < high; ++s) {
+      if (first[s + 1] - first[s] < 2) continue;
       places.clear();
       for (Index vertex = first[s]; vertex < first[s + 1]; ++vertex) {
-        const Index other = vertices_[vertex].mate;
-        places.push_back({other == kNone ? -1 : lines_.along(s, other), other, segment_[vertex]});
+        const Index other = crossed(vertex);
+        places.emplace_back(other == s ? -1 : lines_.along(s, other), vertices_[vertex].crossing);
       }
-      std::sort(places.begin(), places.end(), [](const Place& a, const Place& b) {
-        return a.along < b.along || (a.along == b.along && a.other < b.other);
-      });
+      std::sort(places.begin(), places.end());
       for (std::size_t i = 0; i < places.size(); ++i) {
-        others[first[s] + i] = places[i].other;
-        segment_[first[s] + i] = places[i].segment;
+        vertices_[first[s] + i].crossing = places[i].second;
       }
     }
   });
   for_segments([&](Index low, Index high) {
-    for (Index vertex = first[low]; vertex < first[high]; ++vertex) {
-      const Index s = segment_[vertex] / 2, other = others[vertex];
-      if (other == kNone) {
-        vertices_[vertex] = {vertex, curve_of[s]};
-      } else if (other < s) {
-        Index mate = first[other];
-        while (others[mate] != s) ++mate;
-        vertices_[vertex] = {mate, curve_of[other]};
-        vertices_[mate] = {vertex, curve_of[s]};
+    for (Index s = low; s < high; ++s) {
+      for (Index vertex = first[s]; vertex < first[s + 1]; ++vertex) {
+        if (crossed(vertex) > s) continue;
+        Index mate = first[crossed(vertex)];
+        while (crossed(mate) != s) ++mate;
+        vertices_[vertex].mate = mate;
+        vertices_[mate].mate = vertex;
       }
     }
   });
+  Buffer<Index> curve_of(lines_.points.size());
+  for (Index curve = 0; curve < size(); ++curve) {
+    std::fill(curve_of.begin() + lines_.first[curve], curve_of.begin() + lines_.first[curve + 1],
+              curve);
+  }
+  for_segments([&](Index low, Index high) {
+    for (Index vertex = first[low]; vertex < first[high]; ++vertex) {
+      vertices_[vertex].crossing = 2 * curve_of[crossed(vertex)] + (leftward(vertex) ? 1 : 0);
+    }
+  });
+}
+
+// A binary search without a branch.
+Index Arrangement::segment(Index vertex, Index curve) const {
+  Index found = lines_.first[curve];
+  for (Index count = lines_.first[curve + 1] - found; count > 1; count -= count / 2) {
+    found += first_on_segment_[found + count / 2] <= vertex ? count / 2 : 0;
+  }
+  return found;
 }
 
 bool Arrangement::covers(Index owner, Point p) const {
@@ -212,18 +219,19 @@ bool Arrangement::covers(Index owner, Point p) const {
 
 Arrangement::Name Arrangement::name(Index vertex) const {
   const Index own = curve(vertex), other = crossed(vertex);
-  return {loop_[own], segment_[vertex] / 2 - lines_.first[own], loop_[other],
-          segment_[mate(vertex)] / 2 - lines_.first[other]};
+  return {loop_[own], segment(vertex, own) - lines_.first[own], loop_[other],
+          segment(mate(vertex), other) - lines_.first[other]};
 }
 
 Point Arrangement::position(Index vertex) const {
-  const Index s = segment_[vertex] / 2;
-  return mate(vertex) == vertex ? lines_.points[s] : lines_.meeting(s, segment_[mate(vertex)] / 2);
+  const Index s = segment(vertex, curve(vertex));
+  return mate(vertex) == vertex ? lines_.points[s]
+                                : lines_.meeting(s, segment(mate(vertex), crossed(vertex)));
 }
 
 Point Arrangement::inside(Index edge) const {
-  const Index s = segment_[edge] / 2;
-  const bool straight = edge + 1 < vertex_count() && segment_[edge + 1] / 2 == s;
+  const Index s = segment(edge, curve(edge));
+  const bool straight = edge + 1 < first_on_segment_[s + 1];
   return straight ? 0.5 * (position(edge) + position(edge + 1)) : lines_.points[s + 1];
 }
 

@@ -7,8 +7,10 @@
 // and a half-edge stands for the face on its left.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "camfence/breach_free.hpp"
@@ -20,9 +22,10 @@ namespace camfence::detail {
 
 class Arrangement {
  public:
-  // Of the cameras that are `chosen`. A curve's shape does not depend on which others are.
+  // Of the cameras that are `chosen`. A curve's shape does not depend on which others are. From
+  // `on_read` on, the outlines are not needed.
   Arrangement(const Outlines& outlines, const std::vector<bool>& chosen, const Passage& passage,
-              const Control& control);
+              const Control& control, const std::function<void()>& on_read = {});
 
   Index size() const { return lines_.size(); }
   Index gates() const { return gates_; }
@@ -52,7 +55,7 @@ class Arrangement {
   Index last_vertex(Index curve) const { return first_vertex_[curve + 1] - 1; }
   // The same place on the curve that crosses here. A tip is its own mate.
   Index mate(Index vertex) const { return vertices_[vertex].mate; }
-  Index crossed(Index vertex) const { return vertices_[vertex].crossed; }
+  Index crossed(Index vertex) const { return vertices_[vertex].crossing >> 1; }
   Index curve(Index vertex) const { return crossed(mate(vertex)); }
   Index after(Index vertex, Index curve) const {
     return vertex == last_vertex(curve) ? first_vertex(curve) : vertex + 1;
@@ -61,7 +64,7 @@ class Arrangement {
     return vertex == first_vertex(curve) ? last_vertex(curve) : vertex - 1;
   }
   // Whether the other curve passes from this one's right to its left.
-  bool leftward(Index vertex) const { return (segment_[vertex] & 1) != 0; }
+  bool leftward(Index vertex) const { return (vertices_[vertex].crossing & 1) != 0; }
   // The vertex that a half-edge of this curve leads to.
   Index head(Index half_edge, Index curve) const {
     return (half_edge & 1) == 0 ? after(half_edge >> 1, curve) : half_edge >> 1;
@@ -75,17 +78,13 @@ class Arrangement {
   using Name = std::array<Index, 4>;
   Name name(Index vertex) const;
   // Readies the cache for `mate` and `crossed`.
-  void prefetch_crossing(Index vertex) const { detail::prefetch(&vertices_[vertex]); }
-  // The same, and for `position`.
-  void prefetch(Index vertex) const {
-    prefetch_crossing(vertex);
-    detail::prefetch(&segment_[vertex]);
-  }
-  // Once that is done for a vertex and its mate, this readies the points that `position` reads.
+  void prefetch(Index vertex) const { detail::prefetch(&vertices_[vertex]); }
+  // Once that is done, this readies what `position` reads of the curve that crosses.
   void prefetch_points(Index vertex) const {
-    for (const Index each : {vertex, mate(vertex)}) {
-      detail::prefetch(&lines_.points[segment_[each] / 2]);
-    }
+    const Index first = lines_.first[crossed(vertex)];
+    for (const Index ahead : {0, 16})
+      detail::prefetch(
+          &first_on_segment_[std::min<std::size_t>(first + ahead, lines_.points.size())]);
   }
   Point position(Index vertex) const;
   // A point on an edge, clear of its vertices.
@@ -93,12 +92,14 @@ class Arrangement {
 
  private:
   struct Vertex {
-    Index mate, crossed;
+    Index mate;
+    Index crossing;  // twice the curve that crosses, plus 1 if leftward
   };
 
   void add_outlines(const Outlines& outlines, const std::vector<bool>& chosen,
                     const Control& control);
   void add_vertices(const Control& control);
+  Index segment(Index vertex, Index curve) const;
 
   Lines lines_;
   Point origin_;
@@ -106,7 +107,7 @@ class Arrangement {
   bool entry_on_left_;
   std::vector<Index> loop_, owner_, camera_, first_curve_, first_vertex_;
   Buffer<Vertex> vertices_;
-  Buffer<Index> segment_;  // twice each vertex's segment, plus 1 if leftward
+  std::vector<Index> first_on_segment_;  // a vertex, for each segment
 };
 
 }  // namespace camfence::detail

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <stdexcept>
+#include <utility>
 
 #include "arrangement.hpp"
 #include "batches.hpp"
@@ -122,10 +123,8 @@ detail::SweepOptions endless_only(detail::SweepOptions options) {
 
 // The shifts of the longest of many sweeps.
 Shifts longest_sweep(const detail::Arrangement& arrangement, const detail::Past& past,
-                     const detail::Task& task, const Control& control,
-                     const std::function<void(double)>& progress) {
-  const std::vector<detail::Depth>& depth = task.depths;
-  detail::SweepOptions options = task.options_for(arrangement);
+                     const std::vector<detail::Depth>& depth, detail::SweepOptions options,
+                     const Control& control, const std::function<void(double)>& progress) {
   const double limit = options.limit;
   detail::SweepResult best;
   best.shifts.k = options.k;
@@ -142,17 +141,19 @@ Shifts longest_sweep(const detail::Arrangement& arrangement, const detail::Past&
   const Index rounds = std::min(
       1 + affordable / 2, options.k > 1 || past.held() != nullptr ? kMostHardRounds : kMostRounds);
   // Only a forward sweep keeps every one of several barriers ahead of the intruder.
+  const int k = options.k;
   const bool reversible =
       options.k == 1 && (options.ledger.power().standby == 0 || limit < Box::kFar);
   std::vector<IteratedSweep> sweeps;
   for (int i = 0; i < lanes; ++i) {
     options.backward = i == 1 && reversible;
-    sweeps.emplace_back(arrangement, past, depth, options, i);
+    sweeps.emplace_back(arrangement, past, depth,
+                        i + 1 < lanes ? options : std::exchange(options, {}), i);
   }
   if (affordable == 0) sweeps[0].hurry();
   double reported = 0;
   const Index patience =
-      options.k > 1 ? 0 : std::min(kClimbBudget / arrangement.vertex_count() / 2, kClimbRounds);
+      k > 1 ? 0 : std::min(kClimbBudget / arrangement.vertex_count() / 2, kClimbRounds);
   const Index most_rounds =
       std::max(rounds, patience > kStyledRounds ? kMostBudgets * patience : patience);
   for (int round = 0, gained = 0; round < most_rounds; ++round) {
@@ -179,7 +180,7 @@ Shifts longest_sweep(const detail::Arrangement& arrangement, const detail::Past&
 
 }  // namespace
 
-BreachFreePlan breach_free_plan(const Outlines& outlines, const Site& site, const Passage& passage,
+BreachFreePlan breach_free_plan(Outlines outlines, const Site& site, const Passage& passage,
                                 const Ledger& ledger, const Duty& duty, const Control& control,
                                 const std::function<void(double)>& progress) {
   check(outlines, site, passage, ledger, duty);
@@ -190,13 +191,11 @@ BreachFreePlan breach_free_plan(const Outlines& outlines, const Site& site, cons
   std::vector<bool> chosen(first_solid);
   for (Index camera = 0; camera < first_solid; ++camera) chosen[camera] = ledger.charge(camera) > 0;
   for (const Index camera : duty.past.cameras) chosen[camera] = true;
-  Outlines with_solids;
   if (const std::vector<Index>& solids = passage.solids.owner; !solids.empty()) {
     chosen.resize(first_solid + 1 + *std::max_element(solids.begin(), solids.end()), true);
-    with_solids = outlines;
-    with_solids.append(passage.solids, first_solid);
+    outlines.append(passage.solids, first_solid);
   }
-  detail::Task task{with_solids.owner.empty() ? outlines : with_solids, passage};
+  detail::Task task{outlines, passage};
   task.depths = detail::depths(task.outlines, chosen, site, control);
   task.in_bottleneck.resize(chosen.size());
   for (const Index camera : bound.bottleneck) task.in_bottleneck[camera] = true;
@@ -210,9 +209,13 @@ BreachFreePlan breach_free_plan(const Outlines& outlines, const Site& site, cons
   if (const std::size_t size = detail::batch_size(task, chosen); size > 0) {
     return detail::sweep_in_batches(task, size, duty.past, control, progress);
   }
-  const detail::Arrangement arrangement(task.outlines, chosen, passage, control);
+  const detail::Arrangement arrangement(task.outlines, chosen, passage, control,
+                                        [&] { outlines = {}; });
   const detail::Past past(arrangement, duty.past, first_solid, control);
-  return {longest_sweep(arrangement, past, task, control, progress), past.held_from()};
+  detail::SweepOptions options = task.options_for(arrangement);
+  task.shared = {};
+  return {longest_sweep(arrangement, past, task.depths, std::move(options), control, progress),
+          past.held_from()};
 }
 
 }  // namespace camfence

@@ -4,6 +4,11 @@
 #include <functional>
 
 namespace camfence::detail {
+namespace {
+
+constexpr Box kEverywhere{{-Box::kFar, -Box::kFar}, {Box::kFar, Box::kFar}};
+
+}  // namespace
 
 ChainSearch::ChainSearch(const Arrangement& arrangement, const ReachableRegion& reachable,
                          const Pieces* pieces, const Control& control)
@@ -11,27 +16,46 @@ ChainSearch::ChainSearch(const Arrangement& arrangement, const ReachableRegion& 
       arrangement_(arrangement),
       reachable_(reachable),
       control_(control),
-      seen_(arrangement.vertex_count(), 0),
+      seen_(arrangement.vertex_count(), Seen{}),
       queued_(2 * prices.size()) {
   if (pieces != nullptr) contacts_.emplace(arrangement, *pieces);
 }
 
 std::vector<Subcurve> ChainSearch::barrier() {
-  const Box everywhere{{-Box::kFar, -Box::kFar}, {Box::kFar, Box::kFar}};
   const auto far_tip = [&](Index gate) {
     return reachable_.backward() ? arrangement_.first_vertex(gate) : arrangement_.last_vertex(gate);
   };
-  if (!arrangement_.ring()) return between(far_tip(0), far_tip(1), false, everywhere);
-  // A search that fails rules out every vertex that it saw.
-  const std::uint32_t before = search_;
-  for (Index i = 1; i < arrangement_.last_vertex(0); ++i) {
-    const Index vertex = reachable_.backward() ? arrangement_.last_vertex(0) - i : i;
+  std::vector<Subcurve> found =
+      arrangement_.ring() ? round_the_ring() : between(far_tip(0), far_tip(1), false, kEverywhere);
+  // A search of the whole site needs far more memory than those that follow it.
+  steps_ = std::vector<Step>();
+  costs_ = std::vector<double>();
+  return found;
+}
+
+std::vector<Subcurve> ChainSearch::round_the_ring() {
+  const Index last = arrangement_.last_vertex(0);
+  std::vector<bool> is_ruled_out(last);
+  for (Index i = 1; i < last; ++i) {
+    const Index vertex = reachable_.backward() ? last - i : i;
     const Index from = arrangement_.mate(vertex), curve = arrangement_.crossed(vertex);
-    if (curve == 0 || prices[curve] == Box::kFar || seen_[from] >> 2 > before) continue;
-    std::vector<Subcurve> subcurves = between(from, from, true, everywhere);
+    if (curve == 0 || prices[curve] == Box::kFar || is_ruled_out[vertex]) continue;
+    std::vector<Subcurve> subcurves = between(from, from, true, kEverywhere);
     if (!subcurves.empty()) return subcurves;
+    // A search that fails rules out every vertex that it saw.
+    for (Index other = 1; other < last; ++other) {
+      if (seen_[arrangement_.mate(other)] != Seen{}) is_ruled_out[other] = true;
+    }
   }
   return {};
+}
+
+void ChainSearch::forget() {
+  for (const Index curve : followed_) {
+    std::fill(seen_.begin() + arrangement_.first_vertex(curve),
+              seen_.begin() + arrangement_.first_vertex(curve + 1), Seen{});
+  }
+  followed_.clear();
 }
 
 std::vector<Subcurve> ChainSearch::between(Index from, Index to, bool odd, const Box& within) {
@@ -49,11 +73,18 @@ std::vector<Subcurve> ChainSearch::between(Index from, Index to, bool odd, const
 
 std::vector<Subcurve> ChainSearch::cheapest(Index from, Index to, bool odd, const Box& within) {
   ++search_;
+  forget();
   steps_.clear(), costs_.clear(), heap_.clear(), deferred_.clear();
   const Index goal = 2 * to + (odd ? 1 : 0);
+  std::size_t most_deferred = 1 << 14;
   push({kNone, 2 * arrangement_.mate(from)}, 0);
   for (std::size_t turn = 1; !heap_.empty(); ++turn) {
     if (turn % 1024 == 0) control_.poll();
+    if (deferred_.size() > most_deferred) {  // most have been reached another way by now
+      const auto is_done = [&](Step late) { return seen(entered(late.state)); };
+      deferred_.erase(std::remove_if(deferred_.begin(), deferred_.end(), is_done), deferred_.end());
+      most_deferred = std::max(most_deferred, 2 * deferred_.size());
+    }
     std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
     const auto [cost, step] = heap_.back();
     heap_.pop_back();
@@ -81,9 +112,9 @@ void ChainSearch::prefetch_curve(Step step) const {
   const Index middle = arrangement_.mate(step.state >> 1);
   const Index last = std::min(middle + kPrefetched, arrangement_.vertex_count() - 1);
   for (Index vertex = std::max(middle - kPrefetched, 0); vertex <= last; vertex += 8) {
-    arrangement_.prefetch_crossing(vertex);
-    prefetch(&seen_[vertex]);
+    arrangement_.prefetch(vertex);
   }
+  prefetch(&seen_[middle]);
   reachable_.prefetch(middle);
 }
 
@@ -100,13 +131,14 @@ void ChainSearch::push(Step step, double cost) {
   const Index first = entered(steps_[step].state),
               curve = arrangement_.crossed(steps_[step].state >> 1);
   if (seen(first)) return false;
+  followed_.push_back(curve);
   const Index goal_curve = arrangement_.curve(goal >> 1), gate = arrangement_.ring() ? 0 : kNone;
   const Index lowest = arrangement_.first_vertex(curve), highest = arrangement_.last_vertex(curve);
   const std::uint32_t search = search_;
   const bool thorough = within.high.x == Box::kFar;
   const auto visit = [&](Index state) {
     const Index vertex = state >> 1, other = arrangement_.crossed(vertex);
-    seen_[vertex] = std::max(seen_[vertex], search << 2) | 1U << (state & 1);
+    seen_[vertex] = static_cast<Seen>(static_cast<int>(seen_[vertex]) | 1 << (state & 1));
     if (other == goal_curve) {
       push({step, state}, cost);
     } else if (std::exchange(queued_[2 * other + (state & 1)], search) != search) {

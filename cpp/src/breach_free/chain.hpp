@@ -49,10 +49,14 @@ class ChainSearch {
     Index state;     // where it is left
   };
 
+  // A byte that no other type may alias, which keeps the search's loop in registers.
+  enum class Seen : std::uint8_t {};
   bool seen(Index state) const {
-    return seen_[state >> 1] >> 2 == search_ && (seen_[state >> 1] >> (state & 1) & 1) != 0;
+    return (static_cast<int>(seen_[state >> 1]) >> (state & 1) & 1) != 0;
   }
+  void forget();
   Index entered(Index state) const { return 2 * arrangement_.mate(state >> 1) + (state & 1); }
+  std::vector<Subcurve> round_the_ring();
   std::vector<Subcurve> cheapest(Index from, Index to, bool odd, const Box& within);
   bool is_barred(Step step) const;
   void prefetch_curve(Step step) const;
@@ -66,7 +70,8 @@ class ChainSearch {
   std::optional<Contacts> contacts_;
   std::set<std::pair<Index, Index>> apart_;  // curves that cross where nothing is linked, both ways
   std::uint32_t search_ = 0;
-  Buffer<std::uint32_t> seen_;         // per vertex: 4 * search, plus a bit for each parity
+  Buffer<Seen> seen_;                  // per vertex: a bit for each parity, in the last search
+  std::vector<Index> followed_;        // the curves that have such bits
   std::vector<std::uint32_t> queued_;  // per curve and parity: the last search to queue it
   std::vector<Step> steps_, deferred_;
   std::vector<double> costs_;

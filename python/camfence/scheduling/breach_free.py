@@ -67,7 +67,7 @@ from camfence.scheduling.problem import problem_of, usable
 if TYPE_CHECKING:
     from camfence.coverage.network import Network
 
-_MOST_FINE_POINTS = 2_000_000
+_MOST_POINTS, _MOST_FINE_POINTS = 10_000_000, 2_000_000
 
 
 class Swept(NamedTuple):
@@ -141,7 +141,9 @@ def sweep(
         return Swept(*_core.breach_free_plan(outlines, site, ledger, duty, hear, _host.threads()))
 
     report(0)
-    swept = over_outlines(SWEEP_SAG, None if progress is None else report)
+    is_vast = _arc_points(network, SWEEP_SAG) > _MOST_POINTS
+    sag = 4 * SWEEP_SAG if is_vast else SWEEP_SAG
+    swept = over_outlines(sag, None if progress is None else report)
     # Cameras on a grid often have arcs that only touch, and it takes finer outlines to link those.
     # The past may rest on such contacts too.
     short = swept.shifts.lifetime < 0.9 * limit
@@ -153,6 +155,9 @@ def sweep(
 
 
 def _affords_fine_arcs(network: Network) -> bool:
+    return network.terrain is None and _arc_points(network, FINE_SWEEP_SAG) <= _MOST_FINE_POINTS
+
+
+def _arc_points(network: Network, sag: float) -> float:
     cameras = network.cameras
-    points = np.radians(cameras.fov) * np.sqrt(cameras.range / (8 * FINE_SWEEP_SAG))
-    return network.terrain is None and bool(points.sum() <= _MOST_FINE_POINTS)
+    return float((np.radians(cameras.fov) * np.sqrt(cameras.range / (8 * sag))).sum())
