@@ -19,6 +19,7 @@ namespace {
 using detail::IteratedSweep;
 
 constexpr Index kVertexBudget = 4'000'000;  // vertices, summed over all sweeps but the first
+constexpr int kLanes = 2;
 constexpr Index kMostRounds = 8;
 constexpr Index kMostHardRounds = 32;  // with several barriers or a past, where sweeps vary more
 // A site that those leave under this share of its bound is swept in other styles, and then climbs.
@@ -123,7 +124,7 @@ detail::SweepOptions endless_only(detail::SweepOptions options) {
 
 // The shifts of the longest of many sweeps.
 Shifts longest_sweep(const detail::Arrangement& arrangement, const detail::Past& past,
-                     const std::vector<detail::Depth>& depth, detail::SweepOptions options,
+                     std::vector<detail::Depth> depth, detail::SweepOptions options,
                      const Control& control, const std::function<void(double)>& progress) {
   const double limit = options.limit;
   detail::SweepResult best;
@@ -137,23 +138,28 @@ Shifts longest_sweep(const detail::Arrangement& arrangement, const detail::Past&
 
   // Small sites get many sweeps, in two lanes. The largest get one, of the quickest kind.
   const Index affordable = kVertexBudget / arrangement.vertex_count();
-  const Index lanes = affordable == 0 ? 1 : 2;
+  double reported = 0;
+  const auto report = [&](double share) {
+    if (progress && share > reported + 0.01) progress(reported = share);
+  };
+  if (affordable == 0) {
+    options = IteratedSweep(arrangement, past, depth, std::move(options)).hurried();
+    depth = std::vector<detail::Depth>();
+    const auto hear = [&](double lifetime) { report(std::min(lifetime / limit, 1.0)); };
+    return detail::sweep(arrangement, past, options, control, hear).shifts;
+  }
   const Index rounds = std::min(
       1 + affordable / 2, options.k > 1 || past.held() != nullptr ? kMostHardRounds : kMostRounds);
   // Only a forward sweep keeps every one of several barriers ahead of the intruder.
-  const int k = options.k;
   const bool reversible =
       options.k == 1 && (options.ledger.power().standby == 0 || limit < Box::kFar);
   std::vector<IteratedSweep> sweeps;
-  for (int i = 0; i < lanes; ++i) {
+  for (int i = 0; i < kLanes; ++i) {
     options.backward = i == 1 && reversible;
-    sweeps.emplace_back(arrangement, past, depth,
-                        i + 1 < lanes ? options : std::exchange(options, {}), i);
+    sweeps.emplace_back(arrangement, past, depth, options, i);
   }
-  if (affordable == 0) sweeps[0].hurry();
-  double reported = 0;
   const Index patience =
-      k > 1 ? 0 : std::min(kClimbBudget / arrangement.vertex_count() / 2, kClimbRounds);
+      options.k > 1 ? 0 : std::min(kClimbBudget / arrangement.vertex_count() / 2, kClimbRounds);
   const Index most_rounds =
       std::max(rounds, patience > kStyledRounds ? kMostBudgets * patience : patience);
   for (int round = 0, gained = 0; round < most_rounds; ++round) {
@@ -161,14 +167,12 @@ Shifts longest_sweep(const detail::Arrangement& arrangement, const detail::Past&
     const bool climbs = round >= rounds + kStyledRounds;
     if (best.lifetime >= limit * (round < rounds ? 1 - kBoundReached : kGoodShare)) break;
     if (round >= rounds && !climbs && (round - rounds) % kRoundsPerStyle == 0) {
-      for (int i = 0; i < lanes; ++i) sweeps[i].restart(any_style(2 * round + i));
+      for (int i = 0; i < kLanes; ++i) sweeps[i].restart(any_style(2 * round + i));
     }
-    std::vector<detail::SweepResult> swept =
-        next_round(sweeps, climbs, control, [&](double lifetime) {
-          const double share = (round + std::min(lifetime / limit, 1.0)) / most_rounds;
-          if (progress && share > reported + 0.01) progress(reported = share);
-        });
-    for (int i = 0; i < lanes; ++i) {
+    std::vector<detail::SweepResult> swept = next_round(
+        sweeps, climbs, control,
+        [&](double lifetime) { report((round + std::min(lifetime / limit, 1.0)) / most_rounds); });
+    for (int i = 0; i < kLanes; ++i) {
       if (swept[i].lifetime <= best.lifetime) continue;
       best = std::move(swept[i]);
       gained = round;
@@ -214,7 +218,8 @@ BreachFreePlan breach_free_plan(Outlines outlines, const Site& site, const Passa
   const detail::Past past(arrangement, duty.past, first_solid, control);
   detail::SweepOptions options = task.options_for(arrangement);
   task.shared = {};
-  return {longest_sweep(arrangement, past, task.depths, std::move(options), control, progress),
+  return {longest_sweep(arrangement, past, std::move(task.depths), std::move(options), control,
+                        progress),
           past.held_from()};
 }
 

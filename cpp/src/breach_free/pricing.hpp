@@ -150,31 +150,7 @@ class IteratedSweep {
   }
 
   SweepResult next(const Control& control, const std::function<void(double)>& on_shift) {
-    // From -1 to 1, and 0 in the first sweep.
-    const auto noise = [&](std::uint32_t key) {
-      const std::uint64_t seed = (2 * round_ + lane_) << 32;
-      return round_ == 0 && (lane_ == 0 || options_.backward) ? 0
-                                                              : 2 * hash_to_unit(seed + key) - 1;
-    };
-    const double first_tip =
-        arrangement_.vertex_count() / arrangement_.size() > kWideChoice ? kTipWeight : 0;
-    const Style style = style_.value_or(
-        Style::with_tips(round_ == 0 ? first_tip : 0.6 * kTipWeight * (1 + noise(~2U))));
-    const double scale = style.scale * span_ * std::exp(0.5 * noise(0));
-    const double penalty = kBottleneckPenalty + noise(~0U);
-    for (Index curve = arrangement_.gates(); curve < arrangement_.size(); ++curve) {
-      const double reach = style.reach(depth(curve), options_.backward);
-      options_.prices[curve] =
-          std::exp((options_.backward ? deepest_ + reach : reach) / scale +
-                   (options_.in_bottleneck[curve] ? penalty : 0) - discounts_[curve] +
-                   kNoise * noise(curve) + strength(curve));
-    }
-    if (options_.k > 1 && options_.limit < Box::kFar) {
-      // The second lane shares the work out evenly, at the price of more shifts.
-      options_.urgency = round_ + lane_ == 0 ? 0 : kUrgency * (1 + noise(~1U));
-      const double slice = std::max(options_.limit / kSlices, 4 * options_.ledger.shortest_shift());
-      options_.slice = lane_ == 1 ? options_.rounded_up(slice) : Box::kFar;
-    }
+    draw_prices();
     SweepResult swept = sweep(arrangement_, past_, options_, control, on_shift);
     keep_if_long(swept, 0);
     for (Index curve = arrangement_.gates(); curve < arrangement_.size(); ++curve) {
@@ -209,16 +185,47 @@ class IteratedSweep {
     return swept;
   }
 
-  // For forward sweeps: they hurry wherever they have come less far than the time would allow.
-  void hurry() {
+  // For a lone forward sweep, which hurries wherever it has come less far than the time would
+  // allow.
+  SweepOptions hurried() && {
+    draw_prices();
     options_.narrow_from.resize(arrangement_.size());
     for (Index curve = arrangement_.gates(); curve < arrangement_.size(); ++curve) {
       const double share = Style{}.reach(depth(curve), false) / std::max(deepest_, kLeastDepth);
       options_.narrow_from[curve] = (share - kFirstSafeDepth) / kSafePace * options_.limit;
     }
+    return std::move(options_);
   }
 
  private:
+  void draw_prices() {
+    // From -1 to 1, and 0 in the first sweep.
+    const auto noise = [&](std::uint32_t key) {
+      const std::uint64_t seed = (2 * round_ + lane_) << 32;
+      return round_ == 0 && (lane_ == 0 || options_.backward) ? 0
+                                                              : 2 * hash_to_unit(seed + key) - 1;
+    };
+    const double first_tip =
+        arrangement_.vertex_count() / arrangement_.size() > kWideChoice ? kTipWeight : 0;
+    const Style style = style_.value_or(
+        Style::with_tips(round_ == 0 ? first_tip : 0.6 * kTipWeight * (1 + noise(~2U))));
+    const double scale = style.scale * span_ * std::exp(0.5 * noise(0));
+    const double penalty = kBottleneckPenalty + noise(~0U);
+    for (Index curve = arrangement_.gates(); curve < arrangement_.size(); ++curve) {
+      const double reach = style.reach(depth(curve), options_.backward);
+      options_.prices[curve] =
+          std::exp((options_.backward ? deepest_ + reach : reach) / scale +
+                   (options_.in_bottleneck[curve] ? penalty : 0) - discounts_[curve] +
+                   kNoise * noise(curve) + strength(curve));
+    }
+    if (options_.k > 1 && options_.limit < Box::kFar) {
+      // The second lane shares the work out evenly, at the price of more shifts.
+      options_.urgency = round_ + lane_ == 0 ? 0 : kUrgency * (1 + noise(~1U));
+      const double slice = std::max(options_.limit / kSlices, 4 * options_.ledger.shortest_shift());
+      options_.slice = lane_ == 1 ? options_.rounded_up(slice) : Box::kFar;
+    }
+  }
+
   void keep_if_long(const SweepResult& swept, double slip) {
     if (swept.lifetime < record_ * (1 - slip)) return;
     record_ = std::max(record_, swept.lifetime);
