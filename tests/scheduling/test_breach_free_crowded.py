@@ -88,3 +88,13 @@ def test_batches_work_with_several_barriers_and_with_costs(options):
     report = cf.verify(network, plan)
     assert (report.ok, report.breach) == (True, None)
     assert plan.lifetime >= 0.85 * plan.upper_bound
+
+
+def test_a_sleeper_hands_its_ground_to_any_neighbour_on_a_ring():
+    """If only those that replace it may take over, this keeps under a fifth of the bound."""
+    site = cf.Ring([(0, 0), (80, 0), (80, 80), (0, 80)], [(35, 35), (45, 35), (45, 45), (35, 45)])
+    network = cf.Network(site, cf.deploy(site, 1_700, seed=2, fov=360, lifetime=(10, 100)))
+    plan = cf.schedule(network, breach_free=True)
+    report = cf.verify(network, plan)
+    assert (report.ok, report.breach) == (True, None)
+    assert plan.lifetime >= 0.6 * plan.upper_bound

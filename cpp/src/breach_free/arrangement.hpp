@@ -48,6 +48,14 @@ class Arrangement {
   Index owner(Index curve) const { return owner_[curve]; }
   Index camera(Index owner) const { return camera_[owner]; }
   Index first_curve(Index owner) const { return first_curve_[owner]; }
+  Box owner_box(Index owner) const {
+    Box all;
+    for (Index curve = first_curve_[owner]; curve < first_curve_[owner + 1]; ++curve) {
+      all.include(box(curve).low);
+      all.include(box(curve).high);
+    }
+    return all;
+  }
   bool covers(Index owner, Point p) const;
 
   Index vertex_count() const { return first_vertex_.back(); }

@@ -128,15 +128,7 @@ bool ReachableRegion::release(Index owner, Span<Index> nearby) {
 }
 
 bool ReachableRegion::change_guard(Span<Index> before, Span<Index> after) {
-  const auto box_of = [&](Index owner) {
-    Box box;
-    for (Index curve = arrangement_.first_curve(owner); curve < arrangement_.first_curve(owner + 1);
-         ++curve) {
-      box.include(arrangement_.box(curve).low);
-      box.include(arrangement_.box(curve).high);
-    }
-    return box;
-  };
+  const auto box_of = [&](Index owner) { return arrangement_.owner_box(owner); };
   std::vector<Box> boxes(after.size());
   std::transform(after.begin(), after.end(), boxes.begin(), box_of);
   std::vector<Index> nearby;

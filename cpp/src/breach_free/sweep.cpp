@@ -13,6 +13,9 @@ namespace {
 
 // How many subcurves on each side of a dead camera are planned again with it.
 constexpr std::size_t kWindow = 3;
+// How many beyond those may take over what a camera guarded. If the right one is missed, the flood
+// gives up its whole footprint.
+constexpr std::size_t kNearGuards = 16;
 // With a handover, a camera that is running costs this share of its price.
 constexpr double kStayPrice = 0.3;
 // How many times dearer a camera is when another barrier has it, and for each time it was taken.
@@ -386,11 +389,18 @@ class Sweep {
     for (const Subcurve& subcurve : old) {
       if (awake_[subcurve.owner] != 0) continue;
       owners_.clear();
-      for (const Subcurve& other : subcurves) {
-        if (other.curve >= arrangement_.gates() &&
-            arrangement_.box(other.curve).meets(arrangement_.box(subcurve.curve))) {
+      const Box box = arrangement_.owner_box(subcurve.owner);
+      const auto offer = [&](const Subcurve& other) {
+        if (other.curve >= arrangement_.gates() && arrangement_.owner_box(other.owner).meets(box)) {
           owners_.push_back(other.owner);
         }
+      };
+      for (const Subcurve& other : subcurves) offer(other);
+      // Indices wrap round, as a ring's chain does.
+      const std::size_t size = chain.size(), each_way = (size - subcurves.size() + 1) / 2;
+      for (std::size_t i = 0; i < std::min(kNearGuards, each_way); ++i) {
+        offer(chain[(first + size - 1 - i) % size]);
+        offer(chain[(first + subcurves.size() + i) % size]);
       }
       crossed_ = !reachable_.release(subcurve.owner, owners_);
       if (crossed_) return false;
