@@ -23,8 +23,9 @@ afresh, and then climbs: each sweep changes a few prices of the longest so far, 
 gain nothing. The result is the same on every run and any number of threads.
 
 - Arcs: Outlines cut up to 2 cm inside them, so footprints that overlap by less may count as apart.
-  A flat site of up to about 1,000 all-round cameras that keeps under 90% of the bound is swept
-  again with 0.05 mm. If one barrier alone outlasts the sweep, it is the schedule.
+  Where that would take over 10 million points, as for a million cameras, it is 8 cm. A flat site of
+  up to about 1,000 all-round cameras that keeps under 90% of the bound is swept again with 0.05 mm.
+  If one barrier alone outlasts the sweep, it is the schedule.
 - Depth: An outline's distance from the entry is mostly that of its farthest point. Where outlines
   cross often, its tips along the site count as much, since barriers join there.
 - Crowded sites: If an outline's bounding box meets 1,000 others on average, and 1.2 million summed
@@ -40,8 +41,8 @@ gain nothing. The result is the same on every run and any number of threads.
 - Real lifetimes: With 5,000 cameras or more, a camera retires early when another dies and it has
   under 1/2,000 of the bound left (less, where batteries are small). Otherwise each death would
   start a shift.
-- Size: Memory grows with the number of points where outlines cross: about 350 MB in all for 100,000
-  sectors of 20 m on 3 km². Over 200 million such points in one arrangement are refused.
+- Size: Memory grows with the number of points where outlines cross, by 20 bytes for each. Over
+  200 million such points in one arrangement are refused.
 
 No battery is overdrawn, and no shift is shorter than the handover: a camera that could not work
 that long retires. With a handover, cameras that are awake are preferred, which saves wake-ups.
