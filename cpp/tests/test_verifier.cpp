@@ -1,6 +1,7 @@
 // The verifier's proofs, against an intruder on a raster. That intruder keeps well clear of every
 // footprint and ignores shadows, so whatever way it finds is a true one, and no proof may deny it.
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "check.hpp"
@@ -35,7 +36,7 @@ World draw_world(Random& random) {
     cameras.insert(cameras.end(),
                    {random.below(kLength) * 1.0, random.below(kWidth) * 1.0, random.between(0, 6),
                     random.below(2) == 0 ? std::acos(-1.0) : random.between(0.5, 2.5),
-                    random.below(3) * 0.5, 6.0 + random.below(7), 0, 2});
+                    random.below(3) * 0.5, 6.0 + random.below(7), 0, 0, 2});
   }
   const double x = 5.25 + random.below(25), y = 2.25 + random.below(8), l = kLength, w = kWidth;
   const Block block{x, y, x + 2.5, y + 1.5};
@@ -44,9 +45,13 @@ World draw_world(Random& random) {
   const std::vector<double> solids = kind == 2 ? walls : none;
   const std::vector<double> site{0, w, l, w, kEntry, 0, 0, l, 0, kExit,
                                  0, w, 0, 0, kStart, l, w, l, 0, kEnd};
-  Scene scene{cameras, Edges(site), Edges(solids), Edges(solids), Edges(walls), {9}, {1}, 1.5,
+  Scene scene{cameras, Edges(site), Edges(solids), Edges(solids), Edges(walls), {9}, {1}, 1.5, {},
               {},      {}};
   scene.roof_offsets.assign(scene.count() + 1, 0);
+  scene.views.resize(scene.count());
+  std::vector<Index> kept(scene.count() / 2);  // the others are sliced when they are needed
+  std::iota(kept.begin(), kept.end(), 0);
+  scene.prepare(kept, {2, {}});
   return {scene, block, kind == 2};
 }
 
