@@ -1,12 +1,9 @@
 """From cameras to a schedule, beside shapely and the fastest flow peer."""
 
-import subprocess
-import sys
-from pathlib import Path
-
 import pytest
 
 import camfence as cf
+from memory import printed_and_peak
 from peers import FLOWS, links_by_shapely, split
 from workloads import obstacles, workload
 
@@ -66,10 +63,9 @@ def test_shapely_and_thinhpf(timed):
 def test_memory(capsys, name):
     script = (
         "import camfence as cf, workloads as w;"
-        f"cf.schedule(cf.Network(*w.workload('{name}'), obstacles=w.obstacles('{name}')));"
-        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+        f"cf.schedule(cf.Network(*w.workload('{name}'), obstacles=w.obstacles('{name}')))"
     )
-    peak = int(subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent))
+    (peak,) = printed_and_peak(script)
     with capsys.disabled():
         print(f"\npeak memory of the whole process, {name}: {peak / 1024:.0f} MiB")
     assert peak < 1024**2

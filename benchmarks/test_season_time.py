@@ -1,13 +1,12 @@
 """Planning through a winter, on panels 1.05 times the least that any schedule needs."""
 
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import camfence as cf
+from memory import printed_and_peak
 from seasons import sand_point, window_bound
 from workloads import SIZES, workload
 
@@ -48,14 +47,11 @@ def test_long_through_a_winter_fits_in_two_gibibytes(capsys):
         "import time, camfence as cf, test_season_time as t;"
         "site, cameras, season = t.winter(20_000, 100_000, 150); began = time.perf_counter();"
         "plan = cf.schedule(cf.Network(site, cameras), season=season);"
-        "assert plan.lifetime == season.duration; print(time.perf_counter() - began);"
-        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+        "assert plan.lifetime == season.duration; print(time.perf_counter() - began)"
     )
     here = Path(__file__).parent
     paths = f"import sys; sys.path.append({str(here.parent / 'tests' / 'support')!r});"
-    seconds, peak = map(
-        float, subprocess.check_output([sys.executable, "-c", paths + script], cwd=here).split()
-    )
+    seconds, peak = printed_and_peak(paths + script)
     with capsys.disabled():
         print(f"\nlong through a winter: {seconds:.0f} s, {peak / 1024:.0f} MiB at the peak")
     assert peak < 2 * 1024**2

@@ -1,15 +1,13 @@
 """Verifying and drawing schedules. A `verify` includes the search for a breach."""
 
 import io
-import subprocess
-import sys
 from functools import cache, partial
-from pathlib import Path
 
 import pytest
 import shapely
 
 import camfence as cf
+from memory import printed_and_peak
 from workloads import obstacles, terrain, workload
 
 ROUNDS = {
@@ -60,10 +58,9 @@ def test_verify(timed, name, who):
 
 def test_million_is_planned_and_verified_in_one_and_a_half_gibibytes(capsys):
     script = (
-        "import test_verify as t; assert t.verdict(*t.planned('million', True)) == (True, False);"
-        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+        "import test_verify as t; assert t.verdict(*t.planned('million', True)) == (True, False)"
     )
-    peak = int(subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent))
+    (peak,) = printed_and_peak(script)
     with capsys.disabled():
         print(f"\nmillion, breach-free and verified: {peak / 1024:.0f} MiB at the peak")
     assert peak < 1.5 * 1024**2

@@ -50,7 +50,7 @@ void test_mended_flow_costs_what_a_new_one_does(Random& random) {
     return flow;
   };
   ElasticFlow flow = solved();
-  for (int move = 0; move < 60; ++move) {
+  for (int move = 0; move < 120; ++move) {
     const Index c = random.below(count), old = chosen[c], allowance = random.below(4);
     chosen[c] = random.below(kOptions);
     const bool is_allowed = solved().cost() <= flow.cost() + allowance;

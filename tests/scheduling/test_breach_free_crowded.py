@@ -54,11 +54,11 @@ def all_round(lifetime=(10, 100)):
     return cf.Network(site, cf.deploy(site, 1_500, seed=2, fov=360, lifetime=lifetime))
 
 
-def assert_nearly_optimal(network, plan):
+def assert_keeps(network, plan, share=0.95):
     report = cf.verify(network, plan)
     assert report.ok, report.problems
     assert report.breach is None
-    assert plan.lifetime >= 0.95 * plan.upper_bound
+    assert plan.lifetime >= share * plan.upper_bound
 
 
 def test_columns_keep_abreast_on_any_threads_and_after_a_past():
@@ -69,25 +69,22 @@ def test_columns_keep_abreast_on_any_threads_and_after_a_past():
             plans.append(cf.schedule(network, breach_free=True))
         finally:
             cf.set_threads(None)
-    one, two = ([(s.duration, s.barriers[0].tolist()) for s in plan.shifts] for plan in plans)
-    assert one == two
-    assert_nearly_optimal(network, plans[0])
-    assert_nearly_optimal(network, cf.resume(network, plans[0], plans[0].lifetime / 2, failed=[0]))
+    assert plans[0].shifts == plans[1].shifts
+    assert_keeps(network, plans[0])
+    assert_keeps(network, cf.resume(network, plans[0], plans[0].lifetime / 2, failed=[0]))
 
 
 def test_the_front_waits_where_the_batteries_are_large():
     network = all_round()
     network = network.replace(lifetime=np.where(network.cameras.y < 20, 50.0, 10.0))
-    assert_nearly_optimal(network, cf.schedule(network, breach_free=True))
+    assert_keeps(network, cf.schedule(network, breach_free=True))
 
 
 @pytest.mark.parametrize("options", [{"k": 2}, {"standby": 0.0001, "handover": 1}])
 def test_batches_work_with_several_barriers_and_with_costs(options):
     network = all_round()
     plan = cf.schedule(network, breach_free=True, **options)
-    report = cf.verify(network, plan)
-    assert (report.ok, report.breach) == (True, None)
-    assert plan.lifetime >= 0.85 * plan.upper_bound
+    assert_keeps(network, plan, 0.85)
 
 
 def test_a_sleeper_hands_its_ground_to_any_neighbour_on_a_ring():
@@ -95,6 +92,4 @@ def test_a_sleeper_hands_its_ground_to_any_neighbour_on_a_ring():
     site = cf.Ring([(0, 0), (80, 0), (80, 80), (0, 80)], [(35, 35), (45, 35), (45, 45), (35, 45)])
     network = cf.Network(site, cf.deploy(site, 1_700, seed=2, fov=360, lifetime=(10, 100)))
     plan = cf.schedule(network, breach_free=True)
-    report = cf.verify(network, plan)
-    assert (report.ok, report.breach) == (True, None)
-    assert plan.lifetime >= 0.6 * plan.upper_bound
+    assert_keeps(network, plan, 0.6)

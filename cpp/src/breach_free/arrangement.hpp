@@ -88,7 +88,7 @@ class Arrangement {
   // Readies the cache for `mate` and `crossed`.
   void prefetch(Index vertex) const { detail::prefetch(&vertices_[vertex]); }
   // Once that is done, this readies what `position` reads of the curve that crosses.
-  void prefetch_points(Index vertex) const {
+  void prefetch_segments(Index vertex) const {
     const Index first = lines_.first[crossed(vertex)];
     for (const Index ahead : {0, 16})
       detail::prefetch(

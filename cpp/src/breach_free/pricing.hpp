@@ -159,7 +159,6 @@ class IteratedSweep {
     }
     if (options_.backward && options_.ledger.power().standby > 0) {
       // It pays standby up to its limit, so the next sweep aims only a little beyond the longest.
-      longest_ = std::max(longest_, swept.lifetime);
       const double aim = options_.rounded_up(kAimBeyond * longest_);
       options_.limit = longest_ > 0 ? std::min(bound_, aim) : bound_;
     }
@@ -227,8 +226,8 @@ class IteratedSweep {
   }
 
   void keep_if_long(const SweepResult& swept, double slip) {
-    if (swept.lifetime < record_ * (1 - slip)) return;
-    record_ = std::max(record_, swept.lifetime);
+    if (swept.lifetime < longest_ * (1 - slip)) return;
+    longest_ = std::max(longest_, swept.lifetime);
     kept_prices_ = options_.prices;
     kept_stranded_ = swept.stranded;
   }
@@ -248,7 +247,7 @@ class IteratedSweep {
   std::optional<Style> style_;
   int lane_;  // which of the sweeps that run side by side
   double span_, deepest_ = 0, strongest_ = 0;
-  double bound_ = options_.limit, longest_ = 0, record_ = 0;
+  double bound_ = options_.limit, longest_ = 0;
   std::uint64_t round_ = 0;
 };
 

@@ -102,7 +102,7 @@ bool ReachableRegion::release(Index owner, Span<Index> nearby) {
     arrangement_.prefetch(arrangement_.mate(half_edge >> 1));
     loose_.push_back(half_edge);
   }
-  for (const Index half_edge : loose_) arrangement_.prefetch_points(half_edge >> 1);
+  for (const Index half_edge : loose_) arrangement_.prefetch_segments(half_edge >> 1);
   places_.clear();
   for (const Index half_edge : loose_) places_.push_back(arrangement_.position(half_edge >> 1));
   for (std::size_t i = 0; i < loose_.size(); ++i) {

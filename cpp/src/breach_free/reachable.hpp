@@ -46,10 +46,8 @@ class ReachableRegion {
 
   // Lets the intruder in. False if they get across.
   bool enter();
-  // Gives up what a sleeping owner guarded, except where one of `nearby`, all awake, sees it. False
-  // if the intruder gets across.
-  bool release(Index owner, Span<Index> nearby);
-  // Releases those of `before` that sleep, to `after`, all awake and anywhere on the site.
+  // Gives up what those of `before` that sleep guarded, except where one of `after`, all awake,
+  // sees it. False if the intruder gets across.
   bool change_guard(Span<Index> before, Span<Index> after);
 
  private:
@@ -63,6 +61,9 @@ class ReachableRegion {
   }
   void mark(Index half_edge) { reached_[half_edge >> 1] |= 1 << (half_edge & 1); }
   void assign_guard(Index owner, Index half_edge) { guarded_[owner].push_back(half_edge); }
+  // Gives up what a sleeping owner guarded, except where one of `nearby`, all awake, sees it. False
+  // if the intruder gets across.
+  bool release(Index owner, Span<Index> nearby);
   bool flood();
 
   const Arrangement& arrangement_;

@@ -386,26 +386,25 @@ class Sweep {
     std::copy(subcurves.begin(), subcurves.end(), chain.begin() + first);
     for (const Subcurve& subcurve : subcurves) ++awake_[subcurve.owner];
     for (const Subcurve& subcurve : old) --awake_[subcurve.owner];
-    for (const Subcurve& subcurve : old) {
-      if (awake_[subcurve.owner] != 0) continue;
-      owners_.clear();
-      const Box box = arrangement_.owner_box(subcurve.owner);
-      const auto offer = [&](const Subcurve& other) {
-        if (other.curve >= arrangement_.gates() && arrangement_.owner_box(other.owner).meets(box)) {
-          owners_.push_back(other.owner);
-        }
-      };
-      for (const Subcurve& other : subcurves) offer(other);
-      // Indices wrap round, as a ring's chain does.
-      const std::size_t size = chain.size(), each_way = (size - subcurves.size() + 1) / 2;
-      for (std::size_t i = 0; i < std::min(kNearGuards, each_way); ++i) {
-        offer(chain[(first + size - 1 - i) % size]);
-        offer(chain[(first + subcurves.size() + i) % size]);
-      }
-      crossed_ = !reachable_.release(subcurve.owner, owners_);
-      if (crossed_) return false;
+    std::vector<Index> replaced;
+    for (const Subcurve& subcurve : old) replaced.push_back(subcurve.owner);
+    crossed_ = !reachable_.change_guard(replaced, owners_near(chain, first, subcurves.size()));
+    return !crossed_;
+  }
+
+  // Those of `count` subcurves from `first`, and then those on either side, without the gates.
+  std::vector<Index> owners_near(const Chain& chain, std::size_t first, std::size_t count) const {
+    std::vector<Index> owners;
+    const auto add = [&](std::size_t at) {
+      const Subcurve& subcurve = chain[at % chain.size()];  // a ring's chain wraps round
+      if (subcurve.curve >= arrangement_.gates()) owners.push_back(subcurve.owner);
+    };
+    for (std::size_t i = 0; i < count; ++i) add(first + i);
+    for (std::size_t i = 0; i < std::min(kNearGuards, (chain.size() - count + 1) / 2); ++i) {
+      add(first + chain.size() - 1 - i);
+      add(first + count + i);
     }
-    return true;
+    return owners;
   }
 
   const Arrangement& arrangement_;

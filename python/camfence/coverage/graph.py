@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     import networkx
     import scipy.sparse
 
+_FEW_INDICES = 100_000
+"""So few are built on one thread, which spares counting the cores and the import that takes."""
 _NATIVE = np.dtype(np.int64), np.dtype(np.int32)
 
 
@@ -182,12 +184,13 @@ def _build(edges: ArrayLike, start: Indices, end: Indices, count: int) -> _core.
     pairs = _arrays.integers("edges", edges)
     if pairs.shape[1:] != (2,) and pairs.size:
         raise ValueError(f"edges has shape {pairs.shape}; give one row of two cameras per link")
+    cap = threads() if pairs.size > _FEW_INDICES else 1
     if pairs.dtype in _NATIVE and pairs.flags.c_contiguous and pairs.flags.aligned:
         try:
-            return _core.Graph(count, pairs, start, end, threads())  # which checks the indices
+            return _core.Graph(count, pairs, start, end, cap)  # which checks the indices
         except ValueError:
             pass  # the check below says where
-    return _core.Graph(count, _arrays.indices("edges", pairs, count), start, end, threads())
+    return _core.Graph(count, _arrays.indices("edges", pairs, count), start, end, cap)
 
 
 def _labels(given: Iterable[Hashable], count: int) -> tuple[Hashable, ...]:
