@@ -5,6 +5,7 @@ import sys
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import camfence as cf
@@ -45,10 +46,16 @@ def test_every_public_name_loads():
     assert all(getattr(cf, name).__doc__ for name in cf.__all__)
 
 
-@pytest.mark.parametrize("options", [{}, {"k": 2}, {"breach_free": True}, {"method": "enhancing"}])
-def test_results_are_the_same_on_any_threads(options):
-    site = cf.Strip.rectangle(1500, 60)
-    cameras = cf.deploy(site, 3000, range=20, lifetime=(10.0, 100.0))
+@pytest.mark.parametrize(
+    ("count", "options"),
+    [
+        (17_000, {}),
+        *((3000, o) for o in ({"k": 2}, {"breach_free": True}, {"method": "enhancing"})),
+    ],
+)
+def test_results_are_the_same_on_any_threads(count, options):
+    site = cf.Strip.rectangle(count / 2, 60)
+    cameras = cf.deploy(site, count, range=20, lifetime=(10.0, 100.0))
 
     def shifts(threads):
         cf.set_threads(threads)
@@ -61,6 +68,14 @@ def test_results_are_the_same_on_any_threads(options):
     finally:
         cf.set_threads(None)
     assert len(alone) > 10
+
+
+def test_a_large_flow_that_is_solved_again_at_a_finer_scale_gives_its_own_shifts():
+    lifetimes, first = np.full(18_000, 1e20), np.arange(17_998)
+    lifetimes[9000:9002] = 0.1, 0.3
+    graph = cf.Graph(np.column_stack([first, first + 2]), [0, 1], [17_998, 17_999], lifetimes)
+    durations = sorted(shift.duration for shift in cf.schedule(graph).shifts)
+    assert durations == pytest.approx([0.1, 0.3], rel=1e-12)
 
 
 @linux_only

@@ -48,7 +48,7 @@ void test_call(Random& random, const std::function<std::vector<Index>(const Cont
   CHECK(call({3, {}}) == expected);
 }
 
-[[noreturn]] void spin(const Worker& worker) {
+[[noreturn]] void spin(const Control& worker) {
   for (;; std::this_thread::yield()) worker.poll();
 }
 
@@ -65,15 +65,32 @@ void test_threads(Random& /*random*/) {
     }));
     CHECK(started == 3);
   }
-  BackgroundTask().start([](const Worker& worker) { spin(worker); });
-  BackgroundTask failing;
-  failing.start([](const Worker&) { throw Interrupt{}; });
-  CHECK(is_interrupted([&] { failing.wait(); }));
 }
 
-// Long enough that a second thread collects the shifts, and that the flow is rerouted.
+void test_pipeline(Random& /*random*/) {
+  const Control two{2, {}};
+  Pipeline<int>(two, [](int, const Control& worker) { spin(worker); }).push(0);
+  for (const int threads : {1, 2}) {
+    for (const int bad : {0, 50, 99, kNone}) {
+      const Control control{threads, {}};
+      int taken = 0;
+      Pipeline<int> pipeline(control, [&](int item, const Control&) {
+        if (item == bad) throw Interrupt{};
+        CHECK(item == taken++);
+      });
+      const bool failed = is_interrupted([&] {
+        for (int item = 0; item < 100; ++item) pipeline.push(item);
+        pipeline.finish();
+      });
+      CHECK(failed == (bad != kNone) && taken == (failed ? bad : 100));
+    }
+  }
+}
+
+// Long enough that a second thread finds the cut and collects the shifts, and that the flow is
+// rerouted.
 void test_flow(Random& random) {
-  constexpr Index kCount = 10000, kReach = 10;
+  constexpr Index kCount = 17000, kReach = 10;
   std::vector<Index> edges, start, end;
   std::vector<double> lifetimes;
   for (Index a = 0; a < kCount; ++a) {
@@ -149,5 +166,6 @@ void test_site(Random& random) {
 }  // namespace
 
 int main() {
-  return for_seeds(5, test_threads) + for_seeds(1, test_flow) + for_seeds(1, test_site);
+  return for_seeds(5, test_threads) + for_seeds(5, test_pipeline) + for_seeds(1, test_flow) +
+         for_seeds(1, test_site);
 }

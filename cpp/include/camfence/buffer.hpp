@@ -12,6 +12,9 @@ namespace camfence::detail {
 // adjacency otherwise spend most of their time on page faults and address translation.
 void advise_huge_pages(void* block, std::size_t bytes);
 
+// Hands freed memory back to the system. glibc otherwise keeps all that lies below a block in use.
+void return_freed_memory();
+
 template <class T>
 struct BufferAllocator {
   using value_type = T;
@@ -52,6 +55,8 @@ using Buffer = std::vector<T, BufferAllocator<T>>;
 inline void prefetch([[maybe_unused]] const void* address) {
 #if defined(__GNUC__)
   __builtin_prefetch(address);
+  // GCC takes a function that only prefetches to have no effect, and drops the calls to it.
+  asm volatile("");
 #endif
 }
 

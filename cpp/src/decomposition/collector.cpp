@@ -10,7 +10,7 @@ namespace {
 
 // Cameras on the paths of a batch. On one thread, large batches keep decomposing and collecting
 // from driving each other out of the cache.
-constexpr std::size_t kSharedBatch = 1 << 15, kLoneBatch = 1 << 19;
+constexpr std::size_t kSharedBatch = 1 << 14, kLoneBatch = 1 << 19;
 
 }  // namespace
 
@@ -32,15 +32,13 @@ void ShiftCollector::add_batch(Batch& batch, const Control& control) {
     }
     add_shift(amount, barriers);
   }
-  batch.amounts.clear();
-  batch.cameras.clear();
-  batch.offsets.resize(1);
 }
 
 void ShiftCollector::collect(const std::function<void(const TakeShift&)>& decompose,
                              const Control& control) {
-  Batch filling, adding;
-  BackgroundTask background;  // after the batches, so that it ends before they do
+  Batch filling;
+  Pipeline<Batch> adding(control,
+                         [this](Batch& batch, const Control& worker) { add_batch(batch, worker); });
   decompose([&](Amount amount, const std::vector<std::vector<Index>>& paths) {
     filling.amounts.push_back(amount);
     for (const auto& path : paths) {
@@ -48,12 +46,9 @@ void ShiftCollector::collect(const std::function<void(const TakeShift&)>& decomp
       filling.offsets.push_back(filling.cameras.size());
     }
     if (filling.cameras.size() < (control.threads > 1 ? kSharedBatch : kLoneBatch)) return;
-    if (control.threads <= 1) return add_batch(filling, control);
-    background.wait();
-    std::swap(filling, adding);
-    background.start([&](const Worker& worker) { add_batch(adding, worker); });
+    adding.push(std::exchange(filling, {}));
   });
-  background.wait();
+  adding.finish();
   add_batch(filling, control);
 }
 

@@ -114,9 +114,9 @@ Amount shifts_left(const AcyclicFlow& dag, Amount span) {
 }  // namespace
 
 ShiftCollector decompose_flow(const Flow& flow, const std::vector<Index>& cut, int k, Amount span,
-                              const Control& control) {
+                              const Control& control, std::optional<AcyclicFlow> at_hand) {
   ShiftCollector collector(flow.graph(), k);
-  AcyclicFlow dag(flow, control);
+  AcyclicFlow dag = at_hand ? std::move(*at_hand) : AcyclicFlow(flow, control);
   const auto decompose_until = [&](Amount until) {
     collector.collect(
         [&](const TakeShift& take) {

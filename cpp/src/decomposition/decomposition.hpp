@@ -11,6 +11,7 @@
 // one small array, and a second thread shortens the paths meanwhile.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "collector.hpp"
@@ -18,8 +19,8 @@
 namespace camfence {
 
 // Splits a maximum flow that carries k * span, at most `span` through any camera, into few shifts.
-// `cut` is a minimum cut of it, or empty if none is known.
+// `cut` is a minimum cut of it, or empty if none is known. Its acyclic part may be `at_hand`.
 ShiftCollector decompose_flow(const Flow& flow, const std::vector<Index>& cut, int k, Amount span,
-                              const Control& control);
+                              const Control& control, std::optional<AcyclicFlow> at_hand = {});
 
 }  // namespace camfence

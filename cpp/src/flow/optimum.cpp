@@ -6,6 +6,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "parallel.hpp"
+
 namespace camfence {
 namespace {
 
@@ -41,7 +43,7 @@ std::vector<Index> end_ranks(const Graph& graph) {
 }
 
 void solve_one(const Graph& graph, Span<double> lifetimes, bool want_cut, Optimum& best,
-               const Control& control) {
+               const Control& control, const BesideCut& beside_cut) {
   const Scale scale = best.scale;
   best.flow = Flow(graph, [&](Index v) { return scale.amount(lifetimes[graph.camera(v)]); });
   best.flow.solve(control);
@@ -52,7 +54,14 @@ void solve_one(const Graph& graph, Span<double> lifetimes, bool want_cut, Optimu
     best.lifetime = scale.time(best.span);
     return;
   }
-  best.sides = best.flow.start_side(control);
+  if (beside_cut && best.flow.size() >= kSharedCameras) {
+    parallel_for(2, control, [&](std::size_t i, const Worker& worker) {
+      if (i == 0) return beside_cut(best.flow, worker);
+      best.sides = best.flow.start_side(worker);
+    });
+  } else {
+    best.sides = best.flow.start_side(control);
+  }
   best.cut = cut_of(best.sides);
   best.lifetime = cut_allows(lifetimes_of(graph, best.cut, lifetimes), 1);
 }
@@ -136,7 +145,7 @@ double cut_allows(std::vector<double> lifetimes, int k) {
 }
 
 Optimum find_optimum(const Graph& graph, Span<double> lifetimes, int k, bool want_cut,
-                     const Control& control) {
+                     const Control& control, const BesideCut& beside_cut) {
   if (k < 1) throw std::invalid_argument("k is below 1");
   check_lifetimes(graph, lifetimes);
 
@@ -175,7 +184,7 @@ Optimum find_optimum(const Graph& graph, Span<double> lifetimes, int k, bool wan
     best.scale = Scale(bound, k * std::max({supply, first_cut, 2 * bound}));
     if (k == 1) {
       best.cut.clear();
-      solve_one(graph, lifetimes, want_cut, best, control);
+      solve_one(graph, lifetimes, want_cut, best, control, beside_cut);
     } else {
       solve_many(graph, lifetimes, k, best, control);
     }

@@ -12,6 +12,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <vector>
 
 #include "flow.hpp"
@@ -52,9 +53,13 @@ struct Optimum {
   std::vector<std::uint8_t> sides;  // of the cut, for k = 1
 };
 
+// Work on a maximum flow that a second thread can do while the cut is sought. It is not always
+// called. If it is, the last call has the flow of the result.
+using BesideCut = std::function<void(const Flow&, const Control&)>;
+
 // Without `want_cut`, `cut` and `sides` may be left empty where the flow's value is exact.
 Optimum find_optimum(const Graph& graph, Span<double> lifetimes, int k, bool want_cut,
-                     const Control& control);
+                     const Control& control, const BesideCut& beside_cut = {});
 
 void check_lifetime(std::size_t camera, double lifetime);
 void check_lifetimes(const Graph& graph, Span<double> lifetimes);

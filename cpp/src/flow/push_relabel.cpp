@@ -296,7 +296,8 @@ class PushRelabel {
       Amount most = 0;
       for (std::size_t i = 0; i < count; ++i) {
         const Amount spare = residual(admissible_[i], below);
-        best = spare > most ? admissible_[i] : best;
+        // Written as a choice, this becomes a branch that is often mispredicted.
+        best ^= (best ^ admissible_[i]) & -static_cast<Index>(spare > most);
         most = std::max(most, spare);
       }
       if (best == kNone) return false;

@@ -80,7 +80,8 @@ Shifts endless_shift(const Flow& flow, int k, const Control& control) {
 
 }  // namespace
 
-Schedule schedule_of(const Optimum& best, Span<double> lifetimes, int k, const Control& control) {
+Schedule schedule_of(const Optimum& best, Span<double> lifetimes, int k, const Control& control,
+                     std::optional<AcyclicFlow> dag) {
   const Graph& graph = best.flow.graph();
   Schedule result;
   result.lifetime = best.lifetime;
@@ -89,7 +90,8 @@ Schedule schedule_of(const Optimum& best, Span<double> lifetimes, int k, const C
     return result;
   }
   result.bottleneck = bottleneck_of(graph, best.cut, lifetimes, control);
-  ShiftCollector collector = decompose_flow(best.flow, best.cut, k, best.span, control);
+  ShiftCollector collector =
+      decompose_flow(best.flow, best.cut, k, best.span, control, std::move(dag));
   for (const Amount amount : collector.amounts()) {
     collector.shifts().durations.push_back(best.scale.time(amount, best.denominator));
   }
@@ -109,7 +111,10 @@ Bound bound(const Graph& graph, Span<double> lifetimes, int k, const Control& co
 }
 
 Schedule schedule(const Graph& graph, Span<double> lifetimes, int k, const Control& control) {
-  return schedule_of(find_optimum(graph, lifetimes, k, true, control), lifetimes, k, control);
+  std::optional<AcyclicFlow> dag;
+  const auto make_dag = [&](const Flow& flow, const Control& worker) { dag.emplace(flow, worker); };
+  const Optimum best = find_optimum(graph, lifetimes, k, true, control, make_dag);
+  return schedule_of(best, lifetimes, k, control, std::move(dag));
 }
 
 Shifts disjoint_barriers(const Graph& graph, Span<std::int64_t> copies, const Control& control) {

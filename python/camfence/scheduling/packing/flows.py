@@ -32,7 +32,8 @@ def min_cut(piece_graph: PieceGraph, lifetimes: Floats, k: int) -> tuple[float, 
 
 def is_exact_on(piece_graph: PieceGraph, cameras: Indices) -> bool:
     """Whether the site is a strip, and each of these cameras has one piece."""
-    return not piece_graph.ring and not (np.bincount(piece_graph.owner) > 1).take(cameras).any()
+    is_broken = np.bincount(piece_graph.owner) > 1
+    return not piece_graph.ring and not (is_broken.any() and is_broken.take(cameras).any())
 
 
 def is_feasible(piece_graph: PieceGraph, relaxed: Shifts) -> bool:
