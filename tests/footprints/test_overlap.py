@@ -189,3 +189,11 @@ def test_too_many_links_are_refused(monkeypatch):
         cameras = cf.Cameras(x=np.full(count, 5), y=5, height=4, fov=360)
         with pytest.raises(ValueError, match="more than 1000 links"):
             cf.Network(cf.Strip.rectangle(10, 10), cameras)
+
+
+def test_all_round_cameras_are_not_linked_between_the_arms_of_a_site():
+    cameras = cf.Cameras(x=[0, 30], y=3, height=1.6, fov=360, range=18)
+    bent = cf.Strip.along([(0, 0), (0, 100), (30, 100), (30, 0)], width=10)
+    straight = cf.Strip.along([(-5, 3), (35, 3)], width=10)
+    assert cf.max_lifetime(cf.Network(bent, cameras)) == 0
+    assert cf.max_lifetime(cf.Network(straight, cameras)) == 1

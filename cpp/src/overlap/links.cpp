@@ -29,12 +29,12 @@ bool find_clipped_witness(const Site& site, const Shape& a, const Shape& b, Foun
                       [&](Point p) { return site.contains(a.sector.centre + p) && found(p); });
 }
 
-// Whether the point midway between the cameras shows a link, as it mostly does if they see all
-// round.
-bool meet_midway(const Site& site, const Sector& a, const Sector& b) {
-  const Point half = 0.5 * (b.centre - a.centre);
-  return a.is_full() && b.is_full() && a.spans(half) && b.spans(half) &&
-         site.contains(a.centre, half);
+// Whether the site holds a whole box.
+bool holds(const Site& site, const Box& box) {
+  const Point slack{kTouch, kTouch};
+  bool is_met = false;
+  site.near({box.low - slack, box.high + slack}, [&](const Edge&) { is_met = true; });
+  return !is_met && site.contains(box.low);
 }
 
 void link_broken(const Site& site, const Shape& a, const Shape& b, std::vector<Index>& links) {
@@ -71,6 +71,7 @@ class LinkSearch {
     polygons_.reserve(cameras_.size());
     entries_.reserve(cameras_.size());
     SpanAngles angles(0);
+    Box all_round;
     for (std::size_t i = 0; i < cameras_.size(); ++i) {
       const Shape& ahead = shapes[cameras_[std::min(i + 8, cameras_.size() - 1)]];
       detail::prefetch(&ahead);
@@ -81,7 +82,9 @@ class LinkSearch {
       const int clip_level =
           shape.pieces > 1 ? kInconclusive : static_cast<int>(shape.clip != nullptr);
       entries_.push_back({inscribed_disc(shape.sector, angles), shape.first_piece, clip_level});
+      if (shape.sector.is_full()) all_round.include(shape.sector.centre);
     }
+    holds_midpoints_ = all_round.low.x <= all_round.high.x && holds(site, all_round);
   }
 
   std::vector<Index> links() {
@@ -105,7 +108,7 @@ class LinkSearch {
         const Shape &a = shapes_[cameras_[own]], &b = shapes_[cameras_[other]];
         if (a.pieces + b.pieces > 2) {
           link_broken(site_, a, b, links);
-        } else if (meet_midway(site_, a.sector, b.sector) ||
+        } else if (meet_midway(a.sector, b.sector) ||
                    find_clipped_witness(site_, a, b, [](Point) { return true; })) {
           links.push_back(a.first_piece);
           links.push_back(b.first_piece);
@@ -124,6 +127,14 @@ class LinkSearch {
     Index piece;
     int clip_level;
   };
+
+  // Whether the point midway between the cameras shows a link, as it mostly does if they see all
+  // round.
+  bool meet_midway(const Sector& a, const Sector& b) const {
+    const Point half = 0.5 * (b.centre - a.centre);
+    return a.is_full() && b.is_full() && a.spans(half) && b.spans(half) &&
+           (holds_midpoints_ || site_.contains(a.centre, half));
+  }
 
   // Notes the sure links, drops the pairs that are apart, and returns the rest.
   template <class VerdictOf>
@@ -155,6 +166,7 @@ class LinkSearch {
   Buffer<Index> sure_, open_;
   Buffer<Verdict> verdicts_;
   std::size_t sure_count_ = 0;
+  bool holds_midpoints_ = false;  // the site holds the box round those that see all round
 };
 
 }  // namespace

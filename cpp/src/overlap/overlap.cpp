@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <memory>
 #include <utility>
 
 #include "links.hpp"
@@ -45,6 +46,26 @@ void add_ends(const Shape& shape, bool ring, Coverage& coverage) {
   for (const auto& [start, end] : twins) coverage.twins.insert(coverage.twins.end(), {start, end});
 }
 
+// The pieces and the ends, without links. Each shape is told its first piece.
+Coverage number_pieces(Buffer<Shape>& shapes, Span<Index> order, bool ring,
+                       const Control& control) {
+  Coverage coverage;
+  coverage.owner.reserve(order.size());
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    if (i % 65536 == 0) control.poll();
+    if (i + 16 < order.size()) detail::prefetch(&shapes[order[i + 16]].pieces);
+    Shape& shape = shapes[order[i]];
+    shape.first_piece = static_cast<Index>(coverage.owner.size());
+    for (Index piece = 0; piece < shape.pieces; ++piece) coverage.owner.push_back(order[i]);
+    if (shape.clip != nullptr) add_ends(shape, ring, coverage);
+  }
+  for (std::vector<Index>* pieces : {&coverage.start, &coverage.end}) {
+    std::sort(pieces->begin(), pieces->end());
+    pieces->erase(std::unique(pieces->begin(), pieces->end()), pieces->end());
+  }
+  return coverage;
+}
+
 }  // namespace
 
 Coverage find_overlaps(const Site& site, const Footprints& footprints,
@@ -72,21 +93,20 @@ Coverage find_overlaps(const Site& site, const Footprints& footprints,
   }
   sort_along_x(order, octagons, control);
   Coverage coverage;
-  coverage.owner.reserve(order.size());
-  for (std::size_t i = 0; i < order.size(); ++i) {
-    if (i % 65536 == 0) control.poll();
-    if (i + 16 < order.size()) detail::prefetch(&shapes[order[i + 16]].pieces);
-    Shape& shape = shapes[order[i]];
-    shape.first_piece = static_cast<Index>(coverage.owner.size());
-    for (Index piece = 0; piece < shape.pieces; ++piece) coverage.owner.push_back(order[i]);
-    if (shape.clip != nullptr) add_ends(shape, options.ring, coverage);
+  std::unique_ptr<PairIndex> index;
+  const auto prepare = [&](std::size_t i, const Control& worker) {
+    if (i == 0) {
+      index = std::make_unique<PairIndex>(octagons, order, worker);
+    } else {
+      coverage = number_pieces(shapes, order, options.ring, worker);
+    }
+  };
+  if (count >= kSharedCameras) {
+    parallel_for(2, control, prepare);
+  } else {
+    prepare(0, control), prepare(1, control);
   }
-  for (std::vector<Index>* pieces : {&coverage.start, &coverage.end}) {
-    std::sort(pieces->begin(), pieces->end());
-    pieces->erase(std::unique(pieces->begin(), pieces->end()), pieces->end());
-  }
-  const PairIndex index(octagons, order, control);
-  coverage.links = find_links(site, shapes, index, options.max_links, control);
+  coverage.links = find_links(site, shapes, *index, options.max_links, control);
   return coverage;
 }
 

@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstring>
-#include <mutex>
 #include <numeric>
-#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -81,7 +79,8 @@ PairIndex::PairIndex(Span<Octagon> octagons, Span<Index> order, const Control& c
 }
 
 void PairIndex::plan_tasks(const std::vector<std::size_t>& first, const Control& control) {
-  constexpr std::size_t kTaskPairs = 1 << 17;
+  // A small task's shapes stay in the cache. It pays only if few of them are the next task's too.
+  constexpr std::size_t kSmallTask = 1 << 14, kLargeTask = 1 << 17;
   stop_.resize(shape_.size());
   const float* const low = low_[0].data();
   for (std::size_t band = 0; band + 1 < first.size(); ++band) {
@@ -99,7 +98,8 @@ void PairIndex::plan_tasks(const std::vector<std::size_t>& first, const Control&
       reach = std::max(reach, stop + 1);
       most_pairs_ += stop - i;
       pairs += stop + 1 - i;
-      if (pairs < kTaskPairs && i + 1 < end) continue;
+      const bool shares_few = 4 * (reach - i) < i - begin;
+      if (pairs < (shares_few ? kSmallTask : kLargeTask) && i + 1 < end) continue;
       control.poll();
       tasks_.push_back({begin, i + 1 - begin, reach, static_cast<std::int32_t>(band)});
       begin = i + 1;
@@ -149,28 +149,25 @@ Buffer<Index> PairIndex::gather_links(
     if (sampled / 64 * tasks_.size() > max_links + max_links / 2) refuse();
   }
 
-  // Each task's links are appended as soon as those before it are, so their memory serves again.
-  std::vector<std::optional<std::vector<Index>>> waiting(tasks_.size());
-  std::size_t appended = 0, total = 0;
-  std::mutex mutex;
+  std::atomic<std::size_t> total{0};
   Buffer<Index> links;
-  parallel_for(tasks_.size(), control, [&](std::size_t i) {
+  const auto search_task = [&](std::size_t i) {
     std::vector<Index> found = search(tasks_[i]);
-    const std::lock_guard lock(mutex);
     total += found.size();
     if (total / 2 > max_links) refuse();
-    waiting[i] = std::move(found);
-    for (; appended < waiting.size() && waiting[appended]; waiting[appended++].reset()) {
-      const std::vector<Index>& next = *waiting[appended];
-      const std::size_t size = links.size() + next.size();
-      if (size > links.capacity()) {  // tasks are of one size, and untouched room costs nothing
-        const std::size_t likely = size * waiting.size() / (appended + 1);
-        links.reserve(2 * std::min({likely, most_pairs_ + size, max_links + 1}));
-      }
-      links.resize(size);
-      std::copy(next.begin(), next.end(), links.end() - static_cast<std::ptrdiff_t>(next.size()));
-    }
-  });
+    return found;
+  };
+  parallel_in_order(
+      tasks_.size(), control, search_task, [&](std::size_t i, const std::vector<Index>& found) {
+        const std::size_t size = links.size() + found.size();
+        if (size > links.capacity()) {  // tasks are much alike, and untouched room costs nothing
+          const std::size_t likely = size * tasks_.size() / (i + 1);
+          links.reserve(2 * std::min({likely, most_pairs_ + size, max_links + 1}));
+        }
+        links.resize(size);
+        std::copy(found.begin(), found.end(),
+                  links.end() - static_cast<std::ptrdiff_t>(found.size()));
+      });
   return links;
 }
 
