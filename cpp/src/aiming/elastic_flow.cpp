@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#ifdef _MSC_VER
-#include <intrin.h>
-#endif
+#include "bits.hpp"
 
 namespace camfence {
 namespace {
@@ -13,16 +11,6 @@ namespace {
 constexpr int kToll = 1;         // to enter the bypass; a step along it costs 1
 constexpr Index kDeepest = 500;  // the longest path that `block` may recurse along
 constexpr auto kUnlimited = std::numeric_limits<ElasticFlow::Amount>::max();
-
-Index lowest_bit(std::uint64_t word) {
-#ifdef _MSC_VER
-  unsigned long at;
-  _BitScanForward64(&at, word);
-  return static_cast<Index>(at);
-#else
-  return __builtin_ctzll(word);
-#endif
-}
 
 std::uint64_t bit_of(Index node) { return std::uint64_t{1} << (node & 63); }
 

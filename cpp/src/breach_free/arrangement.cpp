@@ -1,18 +1,31 @@
 #include "arrangement.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <stdexcept>
 #include <tuple>
 #include <utility>
 
 #include "parallel.hpp"
+#include "ranking.hpp"
 #include "tolerances.hpp"
 
 namespace camfence::detail {
 namespace {
 
 constexpr std::size_t kMostCrossings = 200'000'000, kMostPoints = 500'000'000;
+
+// Relative to the origin, and without the points that only repeat their neighbours.
+void read_loop(const Outlines& outlines, std::size_t i, Point origin, std::vector<Point>& loop) {
+  const auto same = [](Point a, Point b) { return dot(a - b, a - b) < kSamePoint * kSamePoint; };
+  loop.clear();
+  for (auto at = outlines.offsets[i]; at < outlines.offsets[i + 1]; ++at) {
+    const Point p = outlines.points[at] - origin;
+    if (loop.empty() || !same(p, loop.back())) loop.push_back(p);
+  }
+  while (loop.size() > 1 && same(loop.back(), loop[0])) loop.pop_back();
+}
 
 // Appends the closed loop that runs just outside `loop`, whose neighbouring points differ.
 void append_grown(const std::vector<Point>& loop, std::uint64_t number, Buffer<Point>& out) {
@@ -55,6 +68,15 @@ std::uint64_t z_order(Point p) {
   return spread(p.x) | spread(p.y) << 1;
 }
 
+// Rounded outwards.
+std::array<float, 4> in_floats(const Box& box) {
+  const auto widened = [](double at, double way) {
+    return static_cast<float>(at + way * 0x1p-23 * std::abs(at));
+  };
+  return {widened(box.low.x, -1), widened(box.low.y, -1), widened(box.high.x, 1),
+          widened(box.high.y, 1)};
+}
+
 }  // namespace
 
 Arrangement::Arrangement(const Outlines& outlines, const std::vector<bool>& chosen,
@@ -73,7 +95,6 @@ Arrangement::Arrangement(const Outlines& outlines, const std::vector<bool>& chos
     for (const Point p : gate) lines_.points.push_back(p - origin_);
     first_curve_.push_back(size());
     loop_.push_back(~size());
-    owner_.push_back(size());
     camera_.push_back(kNone);
     lines_.finish();
   }
@@ -81,6 +102,7 @@ Arrangement::Arrangement(const Outlines& outlines, const std::vector<bool>& chos
   first_curve_.push_back(size());
   if (on_read) on_read();
   add_vertices(control);
+  order_vertices(control);
 }
 
 void Arrangement::add_outlines(const Outlines& outlines, const std::vector<bool>& chosen,
@@ -96,35 +118,48 @@ void Arrangement::add_outlines(const Outlines& outlines, const std::vector<bool>
   }
   std::sort(order.begin(), order.end());
 
-  std::vector<Point> loop;
-  const auto same = [](Point a, Point b) { return dot(a - b, a - b) < kSamePoint * kSamePoint; };
-  for (const auto& [key, camera, i] : order) {
-    if (size() % 256 == 0) control.poll();
-    loop.clear();
-    for (auto at = outlines.offsets[i]; at < outlines.offsets[i + 1]; ++at) {
-      const Point p = outlines.points[at] - origin_;
-      if (loop.empty() || !same(p, loop.back())) loop.push_back(p);
+  // A loop that is too small to have a direction becomes an empty line.
+  constexpr std::size_t kChunk = 512, kAhead = 4;
+  const auto grow = [&](std::size_t index) {
+    const Chunk chunk = chunk_of(order.size(), kChunk, index);
+    const auto loop_at = [&](std::size_t at) {
+      return std::get<2>(order[std::min(at, chunk.end - 1)]);
+    };
+    Lines grown;
+    std::vector<Point> loop;
+    for (std::size_t at = chunk.begin; at < chunk.end; ++at) {
+      detail::prefetch(&outlines.offsets[loop_at(at + 2 * kAhead)]);
+      detail::prefetch(&outlines.points[outlines.offsets[loop_at(at + kAhead)]]);
+      read_loop(outlines, loop_at(at), origin_, loop);
+      if (loop.size() > 1) append_grown(loop, loop_at(at), grown.points);
+      grown.finish();
     }
-    while (loop.size() > 1 && same(loop.back(), loop[0])) loop.pop_back();
-    if (loop.size() < 2) continue;
-    if (camera != camera_.back()) {
-      camera_.push_back(camera);
-      first_curve_.push_back(size());
+    return grown;
+  };
+  const auto append = [&](std::size_t index, const Lines& grown) {
+    const auto base = static_cast<Index>(lines_.points.size());
+    lines_.points.insert(lines_.points.end(), grown.points.begin(), grown.points.end());
+    for (Index line = 0; line < grown.size(); ++line) {
+      if (grown.first[line] == grown.first[line + 1]) continue;
+      const auto& [key, camera, loop] = order[index * kChunk + line];
+      if (camera != camera_.back()) {
+        camera_.push_back(camera);
+        first_curve_.push_back(size());
+      }
+      loop_.push_back(static_cast<Index>(loop));
+      lines_.first.push_back(base + grown.first[line + 1]);
+      lines_.boxes.push_back(grown.boxes[line]);
     }
-    owner_.push_back(owners() - 1);
-    loop_.push_back(static_cast<Index>(i));
-    append_grown(loop, i, lines_.points);
-    lines_.finish();
-  }
+  };
+  parallel_in_order(chunk_count(order.size(), kChunk), control, grow, append);
 }
 
+// Groups the vertices by segment, in no order yet. Each names the segment that crosses there in
+// place of its curve, and a tip names its own.
 void Arrangement::add_vertices(const Control& control) {
   auto batches = find_crossings(lines_, kMostCrossings, control);
-
-  // Group the vertices by segment. Until they are linked, each names the segment that crosses there
-  // in place of its curve, and a tip names its own.
-  std::vector<Index>& first = first_on_segment_;
-  first.resize(lines_.points.size() + 1);
+  Buffer<Index>& first = first_on_segment_;
+  first.assign(lines_.points.size() + 1, 0);
   for (const auto& batch : batches) {
     control.poll();
     for (const Crossing crossing : batch) ++first[crossing.a], ++first[crossing.b];
@@ -135,70 +170,85 @@ void Arrangement::add_vertices(const Control& control) {
   }
   std::partial_sum(first.begin(), first.end(), first.begin());
   vertices_.resize(first.back());
-  const auto place = [&](Index segment, Index other, bool leftward) {
-    vertices_[--first[segment]].crossing = 2 * other + (leftward ? 1 : 0);
-  };
   for (auto& batch : batches) {
     control.poll();
     for (const Crossing crossing : batch) {
-      place(crossing.a, crossing.b, true);
-      place(crossing.b, crossing.a, false);
+      const Index on_a = --first[crossing.a], on_b = --first[crossing.b];
+      vertices_[on_a] = {on_b, 2 * crossing.b + 1};
+      vertices_[on_b] = {on_a, 2 * crossing.a};
     }
-    batch = std::vector<Crossing>();
+    batch = Buffer<Crossing>();
   }
   for (Index gate = 0; gate < gates_; ++gate) {
-    for (const Index tip : {lines_.first[gate], lines_.first[gate + 1] - 1}) place(tip, tip, false);
+    for (const Index tip : {lines_.first[gate], lines_.first[gate + 1] - 1}) {
+      const Index vertex = --first[tip];
+      vertices_[vertex] = {vertex, 2 * tip};
+    }
   }
-  for (const Index segment : lines_.first) first_vertex_.push_back(first[segment]);
 
-  const auto for_segments = [&](auto&& task) {
-    constexpr std::size_t kChunk = 2048;
-    parallel_for_chunks(lines_.points.size(), kChunk, control, [&](Chunk chunk) {
+  curves_.resize(size() + 1);
+  for (Index curve = 0, owner = 0; curve < size(); ++curve) {
+    if (curve == first_curve_[owner + 1]) ++owner;
+    const Index point = lines_.first[curve];
+    curves_[curve] = {first[point], first[lines_.first[curve + 1]] - 1, point, owner,
+                      in_floats(lines_.boxes[curve])};
+  }
+  curves_.back() = {first.back(), kNone, lines_.first.back(), kNone, {}};
+  lines_.boxes = std::vector<Box>();
+}
+
+// Sorts the vertices along each segment. It takes three passes, so that it needs no second array
+// and no thread reads a field that another writes.
+void Arrangement::order_vertices(const Control& control) {
+  const auto for_curves = [&](auto&& task) {
+    constexpr std::size_t kChunk = 128;
+    parallel_for_chunks(size(), kChunk, control, [&](Chunk chunk) {
       task(static_cast<Index>(chunk.begin), static_cast<Index>(chunk.end));
     });
   };
-  for_segments([&](Index low, Index high) {
-    std::vector<std::pair<double, Index>> places;
-    for (Index s = low; s < high; ++s) {
-      if (first[s + 1] - first[s] < 2) continue;
-      places.clear();
-      for (Index vertex = first[s]; vertex < first[s + 1]; ++vertex) {
-        const Index other = crossed(vertex);
-        places.emplace_back(other == s ? -1 : lines_.along(s, other), vertices_[vertex].crossing);
+  // Mates and directions move to their new places, and each old place notes where they went.
+  for_curves([&](Index low, Index high) {
+    Ranking ranking;
+    const Buffer<Vertex> unordered(vertices_.begin() + first_vertex(low),
+                                   vertices_.begin() + first_vertex(high));
+    const Vertex* from = unordered.data();
+    for (Index s = lines_.first[low]; s < lines_.first[high]; ++s) {
+      const Index first = first_on_segment_[s], count = first_on_segment_[s + 1] - first;
+      if (count == 1) vertices_[first].crossing = 2 * first + (from++->crossing & 1);
+      if (count < 2) continue;
+      const Span<Index> ranks = ranking.of(count, [&](Index i) {
+        const Index other = from[i].crossing >> 1;
+        return other == s ? -1 : lines_.along(s, other);
+      });
+      for (Index i = 0; i < count; ++i) {
+        vertices_[first + ranks[i]] = {from[i].mate, from[i].crossing & 1};
       }
-      std::sort(places.begin(), places.end());
-      for (std::size_t i = 0; i < places.size(); ++i) {
-        vertices_[first[s] + i].crossing = places[i].second;
-      }
+      for (Index i = 0; i < count; ++i) vertices_[first + i].crossing |= 2 * (first + ranks[i]);
+      from += count;
     }
   });
-  for_segments([&](Index low, Index high) {
-    for (Index s = low; s < high; ++s) {
-      for (Index vertex = first[s]; vertex < first[s + 1]; ++vertex) {
-        if (crossed(vertex) > s) continue;
-        Index mate = first[crossed(vertex)];
-        while (crossed(mate) != s) ++mate;
-        vertices_[vertex].mate = mate;
-        vertices_[mate].mate = vertex;
-      }
+  // Each vertex reads there where its mate went.
+  for_curves([&](Index low, Index high) {
+    for (Index vertex = first_vertex(low); vertex < first_vertex(high); ++vertex) {
+      vertices_[vertex].mate = vertices_[mate(vertex)].crossing >> 1;
     }
   });
-  Buffer<Index> curve_of(lines_.points.size());
-  for (Index curve = 0; curve < size(); ++curve) {
-    std::fill(curve_of.begin() + lines_.first[curve], curve_of.begin() + lines_.first[curve + 1],
-              curve);
-  }
-  for_segments([&](Index low, Index high) {
-    for (Index vertex = first[low]; vertex < first[high]; ++vertex) {
-      vertices_[vertex].crossing = 2 * curve_of[crossed(vertex)] + (leftward(vertex) ? 1 : 0);
+  // Then it tells its mate which curve it is on.
+  for_curves([&](Index low, Index high) {
+    for (Index curve = low; curve < high; ++curve) {
+      for (Index vertex = first_vertex(curve), last = last_vertex(curve); vertex <= last;
+           ++vertex) {
+        Index& crossing = vertices_[mate(vertex)].crossing;
+        crossing = 2 * curve + (crossing & 1);
+      }
     }
   });
 }
 
 // A binary search without a branch.
 Index Arrangement::segment(Index vertex, Index curve) const {
-  Index found = lines_.first[curve];
-  for (Index count = lines_.first[curve + 1] - found; count > 1; count -= count / 2) {
+  Index found = curves_[curve].first_point;
+  for (Index count = curves_[curve + 1].first_point - found; count > 1; count -= count / 2) {
     found += first_on_segment_[found + count / 2] <= vertex ? count / 2 : 0;
   }
   return found;

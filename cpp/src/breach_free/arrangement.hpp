@@ -36,16 +36,20 @@ class Arrangement {
   Point origin() const { return origin_; }
   // A curve's number among the outlines. A gate's is negative.
   Index loop(Index curve) const { return loop_[curve]; }
-  const Box& box(Index curve) const { return lines_.boxes[curve]; }
+  // It may be a little too large.
+  Box box(Index curve) const {
+    const std::array<float, 4>& box = curves_[curve].box;
+    return {{box[0], box[1]}, {box[2], box[3]}};
+  }
   Span<Point> points(Index curve) const {
-    return {&lines_.points[lines_.first[curve]],
-            static_cast<std::size_t>(lines_.first[curve + 1] - lines_.first[curve])};
+    return {&lines_.points[curves_[curve].first_point],
+            static_cast<std::size_t>(curves_[curve + 1].first_point - curves_[curve].first_point)};
   }
 
   // Cameras that have curves are renumbered as *owners*, neighbours close together. Each gate has
   // an owner of its own, with its number and no camera.
   Index owners() const { return static_cast<Index>(camera_.size()); }
-  Index owner(Index curve) const { return owner_[curve]; }
+  Index owner(Index curve) const { return curves_[curve].owner; }
   Index camera(Index owner) const { return camera_[owner]; }
   Index first_curve(Index owner) const { return first_curve_[owner]; }
   Box owner_box(Index owner) const {
@@ -58,9 +62,9 @@ class Arrangement {
   }
   bool covers(Index owner, Point p) const;
 
-  Index vertex_count() const { return first_vertex_.back(); }
-  Index first_vertex(Index curve) const { return first_vertex_[curve]; }
-  Index last_vertex(Index curve) const { return first_vertex_[curve + 1] - 1; }
+  Index vertex_count() const { return curves_.back().first_vertex; }
+  Index first_vertex(Index curve) const { return curves_[curve].first_vertex; }
+  Index last_vertex(Index curve) const { return curves_[curve].last_vertex; }
   // The same place on the curve that crosses here. A tip is its own mate.
   Index mate(Index vertex) const { return vertices_[vertex].mate; }
   Index crossed(Index vertex) const { return vertices_[vertex].crossing >> 1; }
@@ -87,13 +91,7 @@ class Arrangement {
   Name name(Index vertex) const;
   // Readies the cache for `mate` and `crossed`.
   void prefetch(Index vertex) const { detail::prefetch(&vertices_[vertex]); }
-  // Once that is done, this readies what `position` reads of the curve that crosses.
-  void prefetch_segments(Index vertex) const {
-    const Index first = lines_.first[crossed(vertex)];
-    for (const Index ahead : {0, 16})
-      detail::prefetch(
-          &first_on_segment_[std::min<std::size_t>(first + ahead, lines_.points.size())]);
-  }
+  void prefetch_curve(Index curve) const { detail::prefetch(&curves_[curve]); }
   Point position(Index vertex) const;
   // A point on an edge, clear of its vertices.
   Point inside(Index edge) const;
@@ -104,18 +102,26 @@ class Arrangement {
     Index crossing;  // twice the curve that crosses, plus 1 if leftward
   };
 
+  // All that a sweep reads of a curve, in half a cache line. One more follows the last curve's.
+  struct Curve {
+    Index first_vertex, last_vertex, first_point, owner;
+    std::array<float, 4> box;
+  };
+
   void add_outlines(const Outlines& outlines, const std::vector<bool>& chosen,
                     const Control& control);
   void add_vertices(const Control& control);
+  void order_vertices(const Control& control);
   Index segment(Index vertex, Index curve) const;
 
   Lines lines_;
   Point origin_;
   Index gates_;
   bool entry_on_left_;
-  std::vector<Index> loop_, owner_, camera_, first_curve_, first_vertex_;
+  std::vector<Index> loop_, camera_, first_curve_;
+  Buffer<Curve> curves_;
   Buffer<Vertex> vertices_;
-  std::vector<Index> first_on_segment_;  // a vertex, for each segment
+  Buffer<Index> first_on_segment_;  // a vertex, for each segment
 };
 
 }  // namespace camfence::detail

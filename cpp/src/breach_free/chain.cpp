@@ -7,17 +7,19 @@ namespace camfence::detail {
 namespace {
 
 constexpr Box kEverywhere{{-Box::kFar, -Box::kFar}, {Box::kFar, Box::kFar}};
+// From this many vertices on, building the arrangement and searching it leave tens of megabytes
+// free, just as the shifts begin to need as much.
+constexpr Index kVast = 25'000'000;
 
 }  // namespace
 
 ChainSearch::ChainSearch(const Arrangement& arrangement, const ReachableRegion& reachable,
                          const Pieces* pieces, const Control& control)
-    : prices(arrangement.size()),
-      arrangement_(arrangement),
+    : arrangement_(arrangement),
       reachable_(reachable),
       control_(control),
       seen_(arrangement.vertex_count(), Seen{}),
-      queued_(2 * prices.size()) {
+      curves_(arrangement.size(), Curve{}) {
   if (pieces != nullptr) contacts_.emplace(arrangement, *pieces);
 }
 
@@ -29,7 +31,10 @@ std::vector<Subcurve> ChainSearch::barrier() {
       arrangement_.ring() ? round_the_ring() : between(far_tip(0), far_tip(1), false, kEverywhere);
   // A search of the whole site needs far more memory than those that follow it.
   steps_ = std::vector<Step>();
+  deferred_ = std::vector<Step>();
   costs_ = std::vector<double>();
+  heap_ = decltype(heap_)();
+  if (arrangement_.vertex_count() >= kVast) return_freed_memory();
   return found;
 }
 
@@ -39,7 +44,7 @@ std::vector<Subcurve> ChainSearch::round_the_ring() {
   for (Index i = 1; i < last; ++i) {
     const Index vertex = reachable_.backward() ? last - i : i;
     const Index from = arrangement_.mate(vertex), curve = arrangement_.crossed(vertex);
-    if (curve == 0 || prices[curve] == Box::kFar || is_ruled_out[vertex]) continue;
+    if (curve == 0 || price(curve) == Box::kFar || is_ruled_out[vertex]) continue;
     std::vector<Subcurve> subcurves = between(from, from, true, kEverywhere);
     if (!subcurves.empty()) return subcurves;
     // A search that fails rules out every vertex that it saw.
@@ -88,13 +93,13 @@ std::vector<Subcurve> ChainSearch::cheapest(Index from, Index to, bool odd, cons
     std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
     const auto [cost, step] = heap_.back();
     heap_.pop_back();
-    if (!heap_.empty()) prefetch_curve(steps_[heap_.front().second]);
+    if (!heap_.empty()) prefetch_around(arrangement_.mate(steps_[heap_.front().second].state >> 1));
     if (!is_barred(steps_[step]) && follow(step, cost, goal, within)) return trace(step, goal);
     if (!heap_.empty()) continue;
     // Reached ground can cut a curve in parts, and only one of them was queued.
     for (const Step late : deferred_) {
       if (seen(entered(late.state))) continue;
-      push(late, costs_[late.previous] + prices[arrangement_.crossed(late.state >> 1)]);
+      push(late, costs_[late.previous] + price(arrangement_.crossed(late.state >> 1)));
     }
     deferred_.clear();
   }
@@ -107,14 +112,18 @@ bool ChainSearch::is_barred(Step step) const {
          apart_.count({arrangement_.curve(vertex), arrangement_.crossed(vertex)}) > 0;
 }
 
-// Readies the cache for the step that is likely to be followed next.
-void ChainSearch::prefetch_curve(Step step) const {
-  const Index middle = arrangement_.mate(step.state >> 1);
+void ChainSearch::prefetch(const Subcurve& subcurve) const {
+  prefetch_around(subcurve.enter);
+  reachable_.prefetch_guarded(subcurve.owner);
+  arrangement_.prefetch_curve(subcurve.curve);
+}
+
+void ChainSearch::prefetch_around(Index middle) const {
   const Index last = std::min(middle + kPrefetched, arrangement_.vertex_count() - 1);
   for (Index vertex = std::max(middle - kPrefetched, 0); vertex <= last; vertex += 8) {
     arrangement_.prefetch(vertex);
   }
-  prefetch(&seen_[middle]);
+  detail::prefetch(&seen_[middle]);
   reachable_.prefetch(middle);
 }
 
@@ -125,46 +134,74 @@ void ChainSearch::push(Step step, double cost) {
   costs_.push_back(cost);
 }
 
-// Walks a curve both ways as far as it is open, and queues the curves that cross it. This is a
-// sweep's innermost loop, and GCC would not inline `visit` unasked.
-[[gnu::flatten]] bool ChainSearch::follow(Index step, double cost, Index goal, const Box& within) {
+// Walks a curve both ways as far as it is open. Lists in `met_` the states at which it meets the
+// `goal_curve`, or another for the first time in this search. A `thorough` walk lists the rest too,
+// each as ~state. This is a sweep's innermost loop, so it uses arithmetic in place of branches
+// that the processor could not predict.
+Span<Index> ChainSearch::walk(Index first, Index curve, Index goal_curve, bool thorough) {
+  const Index gate = arrangement_.ring() ? 0 : kNone;
+  const Index lowest = arrangement_.first_vertex(curve), highest = arrangement_.last_vertex(curve);
+  // A curve that surrounds a ring's inside is walked round twice.
+  const auto most = 2 * static_cast<std::size_t>(highest - lowest + 2);
+  if (met_.size() < most) met_.resize(most);
+  Index* met = met_.data();
+  const std::uint32_t search = search_;
+  const auto visit = [&](Index vertex, Index other, Index odd) {
+    seen_[vertex] = static_cast<Seen>(static_cast<int>(seen_[vertex]) | (odd + 1));
+    arrangement_.prefetch_curve(other);
+    const auto is_new =
+        static_cast<Index>(std::exchange(curves_[other].queued[odd], search) != search) |
+        static_cast<Index>(other == goal_curve);
+    *met = (2 * vertex + odd) ^ (is_new - 1);
+    met += is_new | static_cast<Index>(thorough);
+  };
+  const auto listed = [&] { return Span<Index>(met_.data(), met - met_.data()); };
+  visit(first >> 1, arrangement_.crossed(first >> 1), first & 1);
+  // A vertex on a ring's gate counts as lying just past it.
+  for (Index vertex = first >> 1, odd = first & 1; reachable_.open(vertex);) {
+    vertex = vertex == highest ? lowest : vertex + 1;
+    const Index other = arrangement_.crossed(vertex);
+    odd ^= static_cast<Index>(other == gate);
+    if (2 * vertex + odd == first) return listed();
+    visit(vertex, other, odd);
+  }
+  for (Index vertex = first >> 1, odd = first & 1, other = arrangement_.crossed(vertex);;) {
+    odd ^= static_cast<Index>(other == gate);
+    vertex = vertex == lowest ? highest : vertex - 1;
+    if (!reachable_.open(vertex)) return listed();
+    other = arrangement_.crossed(vertex);
+    visit(vertex, other, odd);
+  }
+}
+
+// Queues the curves that cross the open stretch which a step leads to. True if the goal is on it.
+bool ChainSearch::follow(Index step, double cost, Index goal, const Box& within) {
   const Index first = entered(steps_[step].state),
               curve = arrangement_.crossed(steps_[step].state >> 1);
   if (seen(first)) return false;
   followed_.push_back(curve);
-  const Index goal_curve = arrangement_.curve(goal >> 1), gate = arrangement_.ring() ? 0 : kNone;
-  const Index lowest = arrangement_.first_vertex(curve), highest = arrangement_.last_vertex(curve);
-  const std::uint32_t search = search_;
-  const bool thorough = within.high.x == Box::kFar;
-  const auto visit = [&](Index state) {
-    const Index vertex = state >> 1, other = arrangement_.crossed(vertex);
-    seen_[vertex] = static_cast<Seen>(static_cast<int>(seen_[vertex]) | 1 << (state & 1));
-    if (other == goal_curve) {
-      push({step, state}, cost);
-    } else if (std::exchange(queued_[2 * other + (state & 1)], search) != search) {
-      if (prices[other] != Box::kFar && arrangement_.box(other).meets(within)) {
-        push({step, state}, cost + prices[other]);
-      }
-    } else if (thorough && prices[other] != Box::kFar) {
-      deferred_.push_back({step, state});
+  const Index goal_curve = arrangement_.curve(goal >> 1);
+  const Span<Index> met = walk(first, curve, goal_curve, within.high.x == Box::kFar);
+  if (curve == goal_curve && seen(goal)) return true;
+  std::size_t count = 0;
+  for (const Index state : met) {
+    const Index other = arrangement_.crossed(std::max(state, ~state) >> 1);
+    const Box box = arrangement_.box(other);
+    const double apart = std::max(std::max(box.low.x - within.high.x, within.low.x - box.high.x),
+                                  std::max(box.low.y - within.high.y, within.low.y - box.high.y));
+    met_[count] = state;
+    count += (static_cast<int>(price(other) != Box::kFar) & static_cast<int>(apart <= 0)) |
+             static_cast<int>(other == goal_curve);
+  }
+  for (const Index state : Span<Index>(met_.data(), count)) {
+    if (state < 0) {
+      deferred_.push_back({step, ~state});
+    } else {
+      const Index other = arrangement_.crossed(state >> 1);
+      push({step, state}, other == goal_curve ? cost : cost + price(other));
     }
-    return state == goal;
-  };
-  if (visit(first)) return true;
-  // A vertex on a ring's gate counts as lying just past it.
-  const auto flips = [&](Index vertex) { return arrangement_.crossed(vertex) == gate ? 1 : 0; };
-  for (Index vertex = first >> 1, odd = first & 1; reachable_.open(vertex);) {
-    vertex = vertex == highest ? lowest : vertex + 1;
-    odd ^= flips(vertex);
-    if (seen(2 * vertex + odd)) break;
-    if (visit(2 * vertex + odd)) return true;
   }
-  for (Index vertex = first >> 1, odd = first & 1;;) {
-    odd ^= flips(vertex);
-    vertex = vertex == lowest ? highest : vertex - 1;
-    if (!reachable_.open(vertex) || seen(2 * vertex + odd)) return false;
-    if (visit(2 * vertex + odd)) return true;
-  }
+  return false;
 }
 
 std::vector<Subcurve> ChainSearch::trace(Index step, Index goal) const {

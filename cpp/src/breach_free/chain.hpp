@@ -31,12 +31,14 @@ class ChainSearch {
   ChainSearch(const Arrangement& arrangement, const ReachableRegion& reachable,
               const Pieces* pieces, const Control& control);
 
-  // One for each curve. Infinity rules a curve out.
-  std::vector<double> prices;
+  // It is 0 until it is set. Infinity rules a curve out.
+  void set_price(Index curve, double price) { curves_[curve].price = price; }
 
   // Subcurves from one vertex to another, on curves that meet `within`. Empty if none are found;
   // only with a boundless box does that prove there are none.
   std::vector<Subcurve> between(Index from, Index to, bool odd, const Box& within);
+  // Readies the cache for a search that follows this subcurve.
+  void prefetch(const Subcurve& subcurve) const;
   // A whole barrier. Empty if there is none.
   std::vector<Subcurve> barrier();
 
@@ -49,6 +51,12 @@ class ChainSearch {
     Index state;     // where it is left
   };
 
+  struct Curve {
+    double price;
+    std::array<std::uint32_t, 2> queued;  // for each parity, the last search to queue it
+  };
+  double price(Index curve) const { return curves_[curve].price; }
+
   // A byte that no other type may alias, which keeps the search's loop in registers.
   enum class Seen : std::uint8_t {};
   bool seen(Index state) const {
@@ -59,8 +67,9 @@ class ChainSearch {
   std::vector<Subcurve> round_the_ring();
   std::vector<Subcurve> cheapest(Index from, Index to, bool odd, const Box& within);
   bool is_barred(Step step) const;
-  void prefetch_curve(Step step) const;
+  void prefetch_around(Index vertex) const;
   void push(Step step, double cost);
+  Span<Index> walk(Index first, Index curve, Index goal_curve, bool thorough);
   bool follow(Index step, double cost, Index goal, const Box& within);
   std::vector<Subcurve> trace(Index step, Index goal) const;
 
@@ -70,9 +79,10 @@ class ChainSearch {
   std::optional<Contacts> contacts_;
   std::set<std::pair<Index, Index>> apart_;  // curves that cross where nothing is linked, both ways
   std::uint32_t search_ = 0;
-  Buffer<Seen> seen_;                  // per vertex: a bit for each parity, in the last search
-  std::vector<Index> followed_;        // the curves that have such bits
-  std::vector<std::uint32_t> queued_;  // per curve and parity: the last search to queue it
+  Buffer<Seen> seen_;            // per vertex: a bit for each parity, in the last search
+  std::vector<Index> followed_;  // the curves that have such bits
+  Buffer<Curve> curves_;
+  Buffer<Index> met_;
   std::vector<Step> steps_, deferred_;
   std::vector<double> costs_;
   std::vector<std::pair<double, Index>> heap_;

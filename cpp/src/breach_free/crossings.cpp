@@ -1,31 +1,37 @@
 #include "crossings.hpp"
 
+#include <algorithm>
+#include <array>
 #include <atomic>
+#include <functional>
 #include <numeric>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
+#include "bits.hpp"
+#include "multiversion.hpp"
 #include "parallel.hpp"
+#include "segment_grid.hpp"
 #include "tolerances.hpp"
 
 namespace camfence::detail {
 namespace {
 
-constexpr std::size_t kTileLines = 256, kCellSegments = 28;
-constexpr int kDeepest = 60;
+constexpr std::size_t kTileLines = 2048, kFewSegments = 128;
+constexpr int kDeepest = 60, kMostGrids = 8;
+
 // So many points are cut into tiles this deep, however long their lines are, to occupy the threads.
 constexpr std::size_t kSharedPoints = 8192;
 constexpr int kSharedDepth = 3;
 
 // A box cut across its longer side.
 struct Halves {
-  double Point::* axis;
-  double middle;
   Box low, high;
 
   explicit Halves(const Box& box) : low(box), high(box) {
-    axis = box.high.x - box.low.x >= box.high.y - box.low.y ? &Point::x : &Point::y;
-    low.high.*axis = high.low.*axis = middle = (box.low.*axis + box.high.*axis) / 2;
+    const auto axis = box.high.x - box.low.x >= box.high.y - box.low.y ? &Point::x : &Point::y;
+    low.high.*axis = high.low.*axis = (box.low.*axis + box.high.*axis) / 2;
   }
 };
 
@@ -60,111 +66,129 @@ void split_into_tiles(const Lines& lines, Tile tile, int depth, std::vector<Tile
   if (!tile.lines.empty()) tiles.push_back(std::move(tile));
 }
 
+// As many segments as a word has bits.
+struct Block {
+  static constexpr std::size_t kSize = 64, kLanes = 4;
+  using Marks = std::array<std::uint64_t, kSize>;
+
+  void fill(const Lines& lines, Span<Index> all, std::size_t first) {
+    segments = {&all[first], std::min(kSize, all.size() - first)};
+    for (std::size_t i = 0; i < segments.size(); ++i) {
+      const Point from = lines.points[segments[i]], to = lines.points[segments[i] + 1];
+      x0[i] = from.x, y0[i] = from.y, x1[i] = to.x, y1[i] = to.y;
+    }
+  }
+
+  Span<Index> segments;
+  std::array<double, kSize> x0{}, y0{}, x1{}, y1{};
+};
+
+// Bit j of marks[i] says that each of a's segment i and b's segment j straddles the other's line.
+// Within one block, only the bits below i count. Points would keep GCC from vectorising this.
+CAMFENCE_MULTIVERSION Block::Marks mark_crossings(const Block& a, const Block& b) {
+  Block::Marks marks{};
+  const std::size_t groups = chunk_count(a.segments.size(), Block::kLanes);
+  for (std::size_t j = 0; j < b.segments.size(); ++j) {
+    const double px = b.x0[j], py = b.y0[j], qx = b.x1[j], qy = b.y1[j];
+    const std::uint64_t bit = std::uint64_t{1} << j;
+    const std::size_t first = &a == &b ? (j + 1) / Block::kLanes : 0;
+    for (std::size_t i = first * Block::kLanes; i < groups * Block::kLanes; ++i) {
+      const double x = a.x1[i] - a.x0[i], y = a.y1[i] - a.y0[i];
+      const double dx = px - a.x0[i], dy = py - a.y0[i];
+      const double across_a = (x * dy - y * dx) * (x * (qy - a.y0[i]) - y * (qx - a.x0[i]));
+      const double across_b = ((qx - px) * dy - (qy - py) * dx) *
+                              ((qx - px) * (py - a.y1[i]) - (qy - py) * (px - a.x1[i]));
+      marks[i] |= std::max(across_a, across_b) < 0 ? bit : 0;
+    }
+  }
+  return marks;
+}
+
 // Searches one tile. `on_progress` is called with the number of new crossings after each bit of
 // work.
-template <class OnProgress>
 class TileSearch {
  public:
-  TileSearch(const Lines& lines, std::vector<Crossing>& found, OnProgress on_progress)
-      : lines_(lines), found_(found), on_progress_(on_progress) {}
+  TileSearch(const Lines& lines, std::function<void(std::size_t)> on_progress)
+      : lines_(lines), on_progress_(std::move(on_progress)) {}
 
-  void run(const Tile& tile) {
+  Buffer<Crossing> run(const Tile& tile) {
     const Box box = widened(tile.box);
+    Buffer<Index> segments;
     for (const Index line : tile.lines) {
+      std::size_t count = segments.size();
+      segments.resize(count + lines_.first[line + 1] - lines_.first[line]);
       for (Index s = lines_.first[line]; s + 1 < lines_.first[line + 1]; ++s) {
-        Part part{lines_.points[s], lines_.points[s + 1], s};
-        if (clip(part, &Point::x, box.low.x, -1) && clip(part, &Point::x, box.high.x, 1) &&
-            clip(part, &Point::y, box.low.y, -1) && clip(part, &Point::y, box.high.y, 1)) {
-          parts_.push_back(part);
-        }
+        Box own;
+        own.include(lines_.points[s]);
+        own.include(lines_.points[s + 1]);
+        segments[count] = s;
+        count += own.meets(box) ? 1 : 0;
       }
+      segments.resize(count);
     }
-    search(tile.box, 0, parts_.size(), 0);
+    search(tile.box, segments, 0);
+    return found_;  // a copy, which has no room to spare
   }
 
  private:
-  struct Part {
-    Point from, to;
-    Index segment;
-  };
-
-  // Keeps what lies below the limit (sign 1) or above it (sign -1). False if nothing does.
-  static bool clip(Part& part, double Point::* axis, double limit, double sign) {
-    const double from = sign * (part.from.*axis - limit), to = sign * (part.to.*axis - limit);
-    if (from > 0 && to > 0) return false;
-    if (from > 0 || to > 0) {
-      (from > 0 ? part.from : part.to) = part.from + from / (from - to) * (part.to - part.from);
-    }
-    return true;
-  }
-
-  void search(const Box& box, std::size_t first, std::size_t last, int depth) {
-    if (last - first <= kCellSegments || depth == kDeepest) return compare(box, first, last);
-    const Halves halves(box);
-    const auto keep = [&](double sign) {
-      for (std::size_t i = first; i < last; ++i) {
-        Part part = parts_[i];
-        if (clip(part, halves.axis, halves.middle + sign * kCellOverlap, sign))
-          parts_.push_back(part);
+  void search(const Box& box, Span<Index> segments, int depth) {
+    if (segments.size() > kFewSegments && depth < kMostGrids) {
+      const SegmentGrid grid(lines_, box, segments);
+      if (!grid.is_useless(segments.size())) {
+        for (Index cell = 0; cell < grid.size(); ++cell) {
+          search(grid.box(cell), grid.segments(cell), depth + 1);
+        }
+        return;
       }
-      return parts_.size();
-    };
-    const std::size_t low = parts_.size(), high = keep(1), end = keep(-1);
-    if (end - low > (last - first) * 3 / 2) {
-      compare(box, first, last);  // most segments span the cell, so halving it saves nothing
-    } else {
-      search(halves.low, low, high, depth + 1);
-      search(halves.high, high, end, depth + 1);
     }
-    parts_.resize(low);
+    for (std::size_t first = 0; first < segments.size(); first += Block::kSize) {
+      later_.fill(lines_, segments, first);
+      compare(box, later_, later_);
+      for (std::size_t before = 0; before < first; before += Block::kSize) {
+        earlier_.fill(lines_, segments, before);
+        compare(box, later_, earlier_);
+      }
+    }
   }
 
-  void compare(const Box& box, std::size_t first, std::size_t last) {
-    const std::size_t count = last - first;
-    if (count > straddles_.size()) {
-      for (auto* column : {&x0_, &y0_, &x1_, &y1_, &straddles_}) column->resize(count);
-      hits_.resize(count);
+  // Keeps the crossings that lie in the box. Which do is hard to predict, so the loops count
+  // them by arithmetic, without a branch.
+  void compare(const Box& box, const Block& a, const Block& b) {
+    Block::Marks marks = mark_crossings(a, b);
+    std::size_t rows = 0, count = 0;
+    for (std::size_t i = 0; i < a.segments.size(); ++i) {
+      marks[rows] = marks[i] & (&a == &b ? (std::uint64_t{1} << i) - 1 : ~std::uint64_t{0});
+      marked_[rows] = a.segments[i];
+      rows += marks[rows] != 0 ? 1 : 0;
     }
+    for (std::size_t row = 0; row < rows; ++count) {
+      pairs_[count] = {marked_[row], b.segments[lowest_bit(marks[row])]};
+      const std::uint64_t rest = marks[row] &= marks[row] - 1;
+      row += rest == 0 ? 1 : 0;
+    }
+    std::size_t kept = 0;
     for (std::size_t i = 0; i < count; ++i) {
-      const Index s = parts_[first + i].segment;
-      const Point from = lines_.points[s], to = lines_.points[s + 1], way = to - from;
-      x0_[i] = from.x, y0_[i] = from.y, x1_[i] = to.x, y1_[i] = to.y;
-      // Free of branches, so that it vectorises. Negative where each straddles the other's line.
-      for (std::size_t j = 0; j < i; ++j) {
-        const Point p{x0_[j], y0_[j]}, q{x1_[j], y1_[j]};
-        straddles_[j] = std::max(cross(way, p - from) * cross(way, q - from),
-                                 cross(q - p, from - p) * cross(q - p, to - p));
-      }
-      std::size_t hits = 0;
-      for (std::size_t j = 0; j < i; ++j) {
-        hits_[hits] = parts_[first + j].segment;
-        hits += straddles_[j] < 0;
-      }
-      for (std::size_t hit = 0; hit < hits; ++hit) {
-        const Index other = hits_[hit];
-        const Point p = lines_.meeting(s, other);
-        if (p.x < box.low.x || p.x >= box.high.x || p.y < box.low.y || p.y >= box.high.y) continue;
-        const bool leftward = cross(way, lines_.points[other] - from) < 0;
-        found_.push_back(leftward ? Crossing{s, other} : Crossing{other, s});
-      }
-      work_ += i;
-      if (work_ > 65536) report();
+      const auto [s, other] = pairs_[i];
+      const Point p = lines_.meeting(s, other), from = lines_.points[s];
+      const int leftward = cross(lines_.points[s + 1] - from, lines_.points[other] - from) < 0;
+      // The two change places unless `other` crosses leftward.
+      const Index turn = (s ^ other) & (leftward - 1);
+      pairs_[kept] = {s ^ turn, other ^ turn};
+      kept += static_cast<int>(p.x >= box.low.x) & static_cast<int>(p.x < box.high.x) &
+              static_cast<int>(p.y >= box.low.y) & static_cast<int>(p.y < box.high.y);
     }
-  }
-
-  void report() {
+    found_.insert(found_.end(), pairs_.data(), pairs_.data() + kept);
+    if (++compared_ % 64 != 0) return;
     on_progress_(found_.size() - reported_);
     reported_ = found_.size();
-    work_ = 0;
   }
 
   const Lines& lines_;
-  std::vector<Crossing>& found_;
-  OnProgress on_progress_;
-  std::vector<Part> parts_;  // a stack of cells; within each, segments ascend
-  std::vector<double> x0_, y0_, x1_, y1_, straddles_;
-  std::vector<Index> hits_;
-  std::size_t work_ = 0, reported_ = 0;
+  std::function<void(std::size_t)> on_progress_;
+  Buffer<Crossing> found_, pairs_ = Buffer<Crossing>(Block::kSize * Block::kSize);
+  Block earlier_, later_;
+  std::array<Index, Block::kSize> marked_{};
+  std::size_t compared_ = 0, reported_ = 0;
 };
 
 }  // namespace
@@ -176,8 +200,8 @@ void Lines::finish() {
   first.push_back(static_cast<Index>(points.size()));
 }
 
-std::vector<std::vector<Crossing>> find_crossings(const Lines& lines, std::size_t limit,
-                                                  const Control& control) {
+std::vector<Buffer<Crossing>> find_crossings(const Lines& lines, std::size_t limit,
+                                             const Control& control) {
   Tile whole{{}, std::vector<Index>(lines.size())};
   std::iota(whole.lines.begin(), whole.lines.end(), 0);
   for (const Box& box : lines.boxes) {
@@ -187,7 +211,7 @@ std::vector<std::vector<Crossing>> find_crossings(const Lines& lines, std::size_
   std::vector<Tile> tiles;
   split_into_tiles(lines, std::move(whole), 0, tiles);
 
-  std::vector<std::vector<Crossing>> found(tiles.size());
+  std::vector<Buffer<Crossing>> found(tiles.size());
   std::atomic<std::size_t> total{0};
   const auto count = [&](std::size_t more) {
     if (total.fetch_add(more) + more <= limit) return;
@@ -196,10 +220,10 @@ std::vector<std::vector<Crossing>> find_crossings(const Lines& lines, std::size_
                             "shorter ranges");
   };
   parallel_for(tiles.size(), control, [&](std::size_t i, const Worker& worker) {
-    TileSearch(lines, found[i], [&](std::size_t more) {
-      worker.poll();
-      count(more);
-    }).run(tiles[i]);
+    found[i] = TileSearch(lines, [&](std::size_t more) {
+                 worker.poll();
+                 count(more);
+               }).run(tiles[i]);
   });
   return found;
 }

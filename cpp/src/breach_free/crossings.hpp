@@ -1,5 +1,5 @@
-// Where straight segments cross. The plane is halved until few segments share a cell, so the time
-// is about (segments + crossings) log segments, however the segments are spread.
+// Where straight segments cross. The plane is halved into tiles and each tile is cut into a grid,
+// whose crowded cells are cut again. Then every two segments of a cell are compared.
 #pragma once
 
 #include <vector>
@@ -17,7 +17,7 @@ struct Lines {
   std::vector<Index> first{0};  // line i is points[first[i]] up to points[first[i + 1]]
   std::vector<Box> boxes;
 
-  Index size() const { return static_cast<Index>(boxes.size()); }
+  Index size() const { return static_cast<Index>(first.size()) - 1; }
   // Ends the line whose points were just added.
   void finish();
   // How far along segment s, from 0 to 1, it meets the straight line through segment `other`.
@@ -37,7 +37,7 @@ struct Crossing {
 
 // Each crossing once, in batches. The lines must be in general position: segments that only touch
 // do not count. More than `limit` crossings throws std::length_error.
-std::vector<std::vector<Crossing>> find_crossings(const Lines& lines, std::size_t limit,
-                                                  const Control& control);
+std::vector<Buffer<Crossing>> find_crossings(const Lines& lines, std::size_t limit,
+                                             const Control& control);
 
 }  // namespace camfence::detail

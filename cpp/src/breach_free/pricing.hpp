@@ -134,7 +134,8 @@ class IteratedSweep {
       spans += depth(curve).far - depth(curve).near;
       deepest_ = std::max(deepest_, depth(curve).far);
     }
-    // The second term keeps prices within the range of a double.
+    // The second term keeps prices within the range of a double at the usual scale. A steeper style
+    // may price the deepest curves at infinity, which only rules them out of that sweep.
     span_ = std::max({spans / arrangement.size(), deepest_ / 150, kLeastDepth});
     options_.prices.resize(arrangement.size());
     for (Index owner = arrangement.gates(); owner < arrangement.owners(); ++owner) {

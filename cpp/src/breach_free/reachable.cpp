@@ -32,7 +32,7 @@ void ReachableRegion::inherit(const ReachableRegion& held) {
 void ReachableRegion::keep_off(const ReachableRegion& held) {
   // The gates' far sides are left out, so that a chain can still follow a gate from its tip.
   for (std::size_t edge = 0; edge < reached_.size(); ++edge) {
-    reached_[edge] |= (held.reached_[edge] & ~reached_[edge]) << 2;
+    reached_[edge] |= (held.reached_[edge] & ~reached_[edge] & 3) << 2;
   }
 }
 
@@ -87,44 +87,58 @@ bool ReachableRegion::enter_up_to(const Rim& rim) {
 
 bool ReachableRegion::enter() {
   const Index gate = arrangement_.ring() || arrangement_.faces_left(0) != backward_ ? 0 : 1;
-  pending_.push_back(backward_ ? 2 * arrangement_.last_vertex(gate) - 1
-                               : 2 * arrangement_.first_vertex(gate));
-  return flood();
+  return flood(backward_ ? 2 * arrangement_.last_vertex(gate) - 1
+                         : 2 * arrangement_.first_vertex(gate));
 }
 
 bool ReachableRegion::release(Index owner, Span<Index> nearby) {
-  // In short passes, so that the cache misses of many edges overlap.
   const std::vector<Index> guarded = std::exchange(guarded_[owner], {});
-  loose_.clear();
-  for (const Index half_edge : guarded) arrangement_.prefetch(half_edge >> 1);
   for (const Index half_edge : guarded) {
-    if (reached(half_edge)) continue;
-    arrangement_.prefetch(arrangement_.mate(half_edge >> 1));
-    loose_.push_back(half_edge);
+    arrangement_.prefetch(half_edge >> 1);
+    reached_[half_edge >> 1] |= kLoose;
   }
-  for (const Index half_edge : loose_) arrangement_.prefetch_segments(half_edge >> 1);
-  places_.clear();
-  for (const Index half_edge : loose_) places_.push_back(arrangement_.position(half_edge >> 1));
-  for (std::size_t i = 0; i < loose_.size(); ++i) {
-    const Index half_edge = loose_[i], edge = half_edge >> 1;
-    const Index curve_owner = arrangement_.owner(arrangement_.curve(edge));
-    if (awake_[curve_owner] != 0) {
-      assign_guard(curve_owner, half_edge);
-      continue;
-    }
-    // No curve crosses an edge, so one point of it speaks for all. Its first vertex is the quickest
-    // to find, and will do unless it lies on an awake camera's curve.
-    const bool clear = awake_[arrangement_.owner(arrangement_.crossed(edge))] == 0;
-    const Point p = clear ? places_[i] : arrangement_.inside(edge);
-    const Index* guard = std::find_if(nearby.begin(), nearby.end(),
-                                      [&](Index other) { return arrangement_.covers(other, p); });
-    if (guard == nearby.end()) {
-      pending_.push_back(half_edge);
-    } else {
-      assign_guard(*guard, half_edge);
+  for (const Index half_edge : guarded) {
+    const Index edge = half_edge >> 1;
+    if (!is_loose(edge)) continue;
+    const Index curve = arrangement_.curve(edge);
+    Index guard = arrangement_.owner(curve);
+    if (awake_[guard] == 0) guard = guard_of(edge, nearby);
+    if (guard != kNone) {
+      hand_over(edge, curve, guard);
+    } else if (!flood(half_edge)) {
+      return false;
     }
   }
-  return flood();
+  return true;
+}
+
+// No curve crosses an edge, so one point of it speaks for all. Its first vertex is the quickest to
+// find, and will do unless it lies on an awake camera's curve.
+Index ReachableRegion::guard_of(Index edge, Span<Index> nearby) const {
+  const bool clear = awake_[arrangement_.owner(arrangement_.crossed(edge))] == 0;
+  const Point p = clear ? arrangement_.position(edge) : arrangement_.inside(edge);
+  const Index* guard = std::find_if(nearby.begin(), nearby.end(),
+                                    [&](Index other) { return arrangement_.covers(other, p); });
+  return guard == nearby.end() ? kNone : *guard;
+}
+
+// A guard that sees one edge sees the next along the curve too, unless its own outline crosses
+// between them. So a stretch of the rim needs only one look at the geometry.
+void ReachableRegion::hand_over(Index edge, Index curve, Index guard) {
+  const auto take = [&](Index loose) {
+    reached_[loose] &= ~kLoose;
+    assign_guard(guard, 2 * loose + (reached_[loose] & 1));  // the side that is not reached
+  };
+  const Index first = arrangement_.first_curve(guard), last = arrangement_.first_curve(guard + 1);
+  const auto stays_within = [&](Index vertex) {
+    return arrangement_.crossed(vertex) < first || arrangement_.crossed(vertex) >= last;
+  };
+  take(edge);
+  for (Index on = arrangement_.after(edge, curve); is_loose(on) && stays_within(on);
+       on = arrangement_.after(on, curve)) {
+    take(on);
+  }
+  while (stays_within(edge) && is_loose(edge = arrangement_.before(edge, curve))) take(edge);
 }
 
 bool ReachableRegion::change_guard(Span<Index> before, Span<Index> after) {
@@ -145,7 +159,8 @@ bool ReachableRegion::change_guard(Span<Index> before, Span<Index> after) {
   return true;
 }
 
-bool ReachableRegion::flood() {
+bool ReachableRegion::flood(Index seed) {
+  pending_.assign(1, seed);
   for (std::size_t step = 1; !pending_.empty(); ++step) {
     if (step % 65536 == 0) control_.poll();
     Index half_edge = pending_.back();

@@ -31,7 +31,8 @@ class ReachableRegion {
 
   bool backward() const { return backward_; }
   // Whether a barrier may run along this edge: the intruder is not on both its sides.
-  bool open(Index edge) const { return (reached_[edge] & 3) != 3 && reached_[edge] < 12; }
+  bool open(Index edge) const { return (kOpen >> (reached_[edge] & 15) & 1) != 0; }
+  void prefetch_guarded(Index owner) const { detail::prefetch(&guarded_[owner]); }
   void prefetch(Index edge) const { detail::prefetch(&reached_[edge]); }
 
   // Forwards, in place of `enter`: the intruder has the ground of `held`, under the same guards.
@@ -51,7 +52,12 @@ class ReachableRegion {
   bool change_guard(Span<Index> before, Span<Index> after);
 
  private:
-  static constexpr std::uint8_t kOnRim = 16;  // a bit of `reached_`, only within `enter_up_to`
+  // A table with a bit for each value of the low four bits of `reached_`. An edge is open unless
+  // both its sides are reached, or both are kept off.
+  static constexpr int kOpen = 0b0000'0111'0111'0111;
+  // Further bits of `reached_`. The first is only set within `enter_up_to`. The second marks an
+  // edge whose guard has gone to sleep, and means nothing once both its sides are reached.
+  static constexpr std::uint8_t kOnRim = 16, kLoose = 32;
 
   bool reached(Index half_edge) const {
     return (reached_[half_edge >> 1] >> (half_edge & 1) & 1) != 0;
@@ -59,12 +65,18 @@ class ReachableRegion {
   bool kept_off(Index half_edge) const {
     return (reached_[half_edge >> 1] >> (half_edge & 1) & 4) != 0;
   }
+  bool is_loose(Index edge) const {
+    return (reached_[edge] & kLoose) != 0 && (reached_[edge] & 3) != 3;
+  }
   void mark(Index half_edge) { reached_[half_edge >> 1] |= 1 << (half_edge & 1); }
   void assign_guard(Index owner, Index half_edge) { guarded_[owner].push_back(half_edge); }
   // Gives up what a sleeping owner guarded, except where one of `nearby`, all awake, sees it. False
   // if the intruder gets across.
   bool release(Index owner, Span<Index> nearby);
-  bool flood();
+  // The one of `nearby` that sees an edge, or kNone.
+  Index guard_of(Index edge, Span<Index> nearby) const;
+  void hand_over(Index edge, Index curve, Index guard);
+  bool flood(Index seed);
 
   const Arrangement& arrangement_;
   bool backward_;
@@ -73,8 +85,7 @@ class ReachableRegion {
   // Per edge: a bit for each half-edge that is reached, then one for each that is to be kept off.
   Buffer<std::uint8_t> reached_;
   std::vector<std::vector<Index>> guarded_;  // per owner: unreached half-edges on the rim
-  std::vector<Index> pending_, loose_;
-  std::vector<Point> places_;
+  std::vector<Index> pending_;
 };
 
 }  // namespace camfence::detail

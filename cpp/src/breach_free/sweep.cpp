@@ -53,7 +53,7 @@ class Sweep {
         search_(arrangement, reachable_, options.pieces, control) {
     result_.lifetime = options.start;
     for (Index gate = 0; gate < arrangement.gates(); ++gate) {
-      search_.prices[gate] = arrangement.ring() ? Box::kFar : 0;
+      search_.set_price(gate, arrangement.ring() ? Box::kFar : 0);
     }
     if (past.held() != nullptr) {
       options.backward ? reachable_.keep_off(*past.held()) : reachable_.inherit(*past.held());
@@ -164,7 +164,7 @@ class Sweep {
     const bool out = factor == Box::kFar || !fit(owner);
     for (Index curve = arrangement_.first_curve(owner); curve < arrangement_.first_curve(owner + 1);
          ++curve) {
-      search_.prices[curve] = out ? Box::kFar : options_.prices[curve] * factor;
+      search_.set_price(curve, out ? Box::kFar : options_.prices[curve] * factor);
     }
   }
   void reprice(const Chain& chain, double factor) {
@@ -322,13 +322,22 @@ class Sweep {
         [&](const Subcurve& subcurve) { return options_.in_bottleneck[subcurve.curve]; });
   }
 
+  // A long site's chain is not in the cache, so each reroute is readied during the one before.
+  void prefetch_next_window(const Chain& chain, std::size_t at) const {
+    at += kWindow + 1;
+    while (at < chain.size() && !dead(chain[at])) ++at;
+    if (at + kWindow >= chain.size()) return;
+    for (std::size_t i = at - kWindow; i <= at + kWindow; ++i) search_.prefetch(chain[i]);
+  }
+
   bool reroute_all(Chain& chain) {
     for (std::size_t at = 0; at < chain.size();) {
       if (!dead(chain[at])) {
         ++at;
-      } else if (!reroute(chain, at)) {
-        return false;
+        continue;
       }
+      prefetch_next_window(chain, at);
+      if (!reroute(chain, at)) return false;
     }
     return true;
   }
