@@ -6,6 +6,7 @@
 
 #include "check.hpp"
 #include "verifier/scene.hpp"
+#include "verifier/skeleton.hpp"
 
 using namespace camfence;
 using namespace camfence::verifier;
@@ -103,9 +104,41 @@ class Intruder {
   std::vector<bool> reached_;
 };
 
+// With room for any two shifts in a row but not for a whole era, the pursuit gets as far as with no
+// limit.
+void test_crowded_eras() {
+  int crowded = 0;
+  for_seeds(30, [&](Random& random) {
+    const Scene scene = draw_world(random).scene;
+    std::vector<std::vector<Index>> shifts(7);
+    for (Index i = 0; i < 7; ++i) {
+      for (Index camera = 2 * i; camera < 2 * i + 12; ++camera) shifts[i].push_back(camera);
+    }
+    const auto fits = [&](Index first, Index last, std::size_t most_cuts) {
+      std::vector<Index> cameras(shifts[last].back() + 1 - shifts[first].front());
+      std::iota(cameras.begin(), cameras.end(), shifts[first].front());
+      scene.sort_along(cameras);
+      return Skeleton(scene, cameras, most_cuts, {}).is_whole;
+    };
+    std::size_t room = 64;
+    for (Index i = 0; i < 6; ++i) {
+      while (!fits(i, i + 1, room)) room += room / 4;
+    }
+    const Lists lists(shifts.begin(), shifts.end());
+    const std::size_t doubt = first_doubt(scene, lists, {}).shift;
+    for (const int threads : {1, 2}) {
+      CHECK(first_doubt(scene, lists, {threads, {}}, room).shift == doubt);
+    }
+    CHECK(std::isnan(first_doubt(scene, lists, {}, 1).place.x));
+    crowded += doubt > 1 && !fits(1, 6, room) ? 1 : 0;
+  });
+  CHECK(crowded > 3);
+}
+
 }  // namespace
 
 int main() {
+  test_crowded_eras();
   int proved = 0, open = 0, cleared = 0, breached = 0;
   for_seeds(120, [&](Random& random) {
     const World world = draw_world(random);

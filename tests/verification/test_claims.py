@@ -9,6 +9,7 @@ import shapely
 
 import camfence as cf
 from camfence.cli import main
+from camfence.verification.crossing import is_open
 
 STRIP = cf.Strip.rectangle(60, 25)
 RING = cf.Ring(shapely.box(0, 0, 50, 50), shapely.box(15, 15, 35, 35))
@@ -110,6 +111,26 @@ def test_a_gap_that_only_the_planner_sees(gap):
     plan = cf.schedule(network)
     report = cf.verify(network, plan)
     assert (plan.lifetime, report.ok, report.proved_optimal) == (0, True, gap > 3e-3)
+
+
+def test_a_way_over_terrain_is_followed_only_while_it_leads_on():
+    x, y = np.mgrid[0:241:4, 0:41:4].reshape(2, -1)
+    cameras = cf.Cameras(x=x, y=y, height=2, fov=360, range=4)
+    flat = cf.Terrain(np.zeros((8, 28)), 10, (-20, -20))
+    network = cf.Network(cf.Strip.rectangle(240, 40), cameras, terrain=flat, resolution=0.5)
+
+    def search(*corners):
+        """Whether the way is found with a lane left unwatched, and in how many windows."""
+        awake = ~shapely.dwithin(shapely.LineString(corners), shapely.points(x, y), 5)
+        done = []
+        found = is_open(network, awake, np.flatnonzero(x == 40), lambda _, n, of: done.append(n))
+        return found, done.count(0)
+
+    assert search((40, 0), (40, 40)) == (True, 1)
+    assert search((40, 0), (40, 20)) == (None, 1)
+    found, windows = search((40, 0), (40, 20), (100, 20), (100, 40))
+    assert found
+    assert windows > 1
 
 
 def test_other_networks():

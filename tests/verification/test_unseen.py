@@ -7,6 +7,8 @@ import shapely
 import camfence as cf
 from camfence.planning.gaps import open_route
 from camfence.verification import unseen
+from camfence.verification.footprints import Footprints
+from camfence.verification.tiling import Tiling
 from sightings import assert_crosses, assert_unseen, case, circle, discs
 
 
@@ -69,6 +71,22 @@ def test_a_gap_in_the_most_crowded_part_is_found(monkeypatch):
     x = np.concatenate([np.arange(0, 4000, 10), np.full(60, 2000), np.full(60, 2020)])
     network = cf.Network(cf.Strip.rectangle(3990, 10), discs(x[x != 2010], 5, 8))
     assert np.abs(checked_route(network)[:, 0] - 2010).max() < 4
+
+
+def test_ground_that_is_shut_off_from_the_entry_is_skipped_and_no_other():
+    site, skipped, crossed = cf.Strip.rectangle(200, 200), 0, 0
+    for count in (90, 120, 150, 300):
+        network = cf.Network(site, cf.deploy(site, count, seed=count, fov=360, range=10))
+        footprints, awake = Footprints(network), np.arange(count)
+        whole, tiling = Tiling(footprints, awake).free_space(awake), Tiling(footprints, awake)
+        part = tiling.from_entry(awake, np.arange(len(tiling.tiles)), lambda _: None)
+        assert list(part.cells[part.spread(part.at_entry)]) == list(
+            whole.cells[whole.spread(whole.at_entry)]
+        )
+        skipped += len(part.cells) < len(whole.cells)
+        crossed += part.crossing.any()
+    assert skipped
+    assert crossed
 
 
 @pytest.mark.parametrize("gap", [1e-5, 1e-3])

@@ -1,6 +1,8 @@
 // Following the intruder along the strands of a skeleton. A change of shift costs only what its
 // cameras cover. A skeleton serves an era of shifts, so memory does not grow with the schedule, and
 // each era begins with the last shift of the one before.
+#include <limits>
+
 #include "parallel.hpp"
 #include "verifier/skeleton.hpp"
 
@@ -12,17 +14,19 @@ struct Era {
   std::vector<Index> cameras;
 };
 
-// The first era has two shifts, since a schedule that leaks mostly does so at once.
-std::vector<Era> eras_of(const Scene& scene, const Lists& shifts, const Control& control) {
+// The eras from shift `at` on. Each has two shifts or more, and takes no further one once it has
+// `most` cameras. A schedule's first has only two, since one that leaks mostly does so at once.
+std::vector<Era> eras_of(const Scene& scene, const Lists& shifts, std::size_t at, std::size_t most,
+                         const Control& control) {
   constexpr std::size_t kFewCameras = 16;
   const std::size_t ground = scene.site.curves.size() + scene.solids.curves.size();
   std::vector<Era> eras;
   std::vector<std::size_t> seen_in(scene.count(), 0);
-  for (std::size_t at = 0; eras.empty() || at + 1 < shifts.size();) {
+  while (eras.empty() || at + 1 < shifts.size()) {
     Era& era = eras.emplace_back();
     era.first = at;
     const std::size_t enough =
-        eras.size() == 1 ? 0 : 2 * shifts[at].size() + ground / 8 + kFewCameras;
+        at == 0 ? 0 : std::min(most, 3 * shifts[at].size() + ground / 8 + kFewCameras);
     for (;; ++at) {
       control.poll();
       for (const Index camera : shifts[at]) {
@@ -191,9 +195,11 @@ class Chase {
 
 }  // namespace
 
-Doubt first_doubt(const Scene& scene, const Lists& shifts, const Control& control) {
+Doubt first_doubt(const Scene& scene, const Lists& shifts, const Control& control,
+                  std::size_t most_cuts) {
   if (shifts.empty()) return {};
-  const std::vector<Era> eras = eras_of(scene, shifts, control);
+  std::size_t most_cameras = std::numeric_limits<std::size_t>::max();
+  std::vector<Era> eras = eras_of(scene, shifts, 0, most_cameras, control);
   std::vector<Index> slot(scene.count());
   std::vector<Foothold> footholds;
   // Skeletons are large, so few are alive at once however many threads there are.
@@ -201,11 +207,18 @@ Doubt first_doubt(const Scene& scene, const Lists& shifts, const Control& contro
   for (std::size_t done = 0; done < eras.size();) {
     std::vector<Skeleton> built(done == 0 ? 1 : std::min(together, eras.size() - done));
     parallel_for(built.size(), control, [&](std::size_t i, const Worker& worker) {
-      built[i] = Skeleton(scene, eras[done + i].cameras, worker);
+      built[i] = Skeleton(scene, eras[done + i].cameras, most_cuts, worker);
     });
     for (Skeleton& skeleton : built) {
       const Era& era = eras[done++];
-      if (!skeleton.is_whole) return {era.first, {std::nan(""), std::nan("")}};
+      if (!skeleton.is_whole) {
+        if (era.last <= era.first + 1) return {era.first, {std::nan(""), std::nan("")}};
+        // Shorter eras are less crowded.
+        most_cameras = std::min(most_cameras, era.cameras.size()) * 2 / 3;
+        eras = eras_of(scene, shifts, era.first, most_cameras, control);
+        done = 0;
+        break;
+      }
       Chase chase(scene, era, std::move(skeleton), slot);
       chase.begin(shifts[era.first], footholds);
       for (std::size_t at = era.first;; chase.change_to(shifts[++at])) {

@@ -75,6 +75,9 @@ struct Doubt {
   std::size_t shift = 0;
   Vec place;
 };
-Doubt first_doubt(const Scene& scene, const Lists& shifts, const Control& control);
+// It gives up where two shifts together cut their outlines in more than `most_cuts` places. The
+// default takes about 600 MiB.
+Doubt first_doubt(const Scene& scene, const Lists& shifts, const Control& control,
+                  std::size_t most_cuts = 14'000'000);
 
 }  // namespace camfence::verifier

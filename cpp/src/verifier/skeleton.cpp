@@ -3,9 +3,6 @@
 namespace camfence::verifier {
 namespace {
 
-// About 600 MiB while a skeleton is built.
-constexpr std::size_t kMostCuts = 14'000'000;
-
 // The curves from `first` up to `last`: a patch's outline, or one curve that covers nothing.
 struct Item {
   Bounds box;
@@ -13,6 +10,12 @@ struct Item {
   const Patch* patch = nullptr;
   Index camera = kNone;
 };
+
+// Whether b begins where a ends, and both are straight. If nothing cuts either, they then lie on
+// the same side of every outline, or within kDeep of it, so a polygon's many edges need few tests.
+bool goes_on(const Curve& a, const Curve& b) {
+  return a.radius == 0 && b.radius == 0 && norm(a.at(a.to) - b.at(b.from)) < kDeep / 10;
+}
 
 // Calls visit(i, j) once for each pair i < j of items whose boxes meet and where j >= `fresh`,
 // until it returns false. Items go into the cells of a grid, which has about one cell for each.
@@ -66,7 +69,8 @@ bool each_pair(const std::vector<Item>& items, Index fresh, const Control& contr
 // ends, or the same crossing on each of its two curves.
 class SkeletonBuilder {
  public:
-  SkeletonBuilder(const Scene& scene, Skeleton& made) : scene_(scene), made_(made) {}
+  SkeletonBuilder(const Scene& scene, std::size_t most_cuts, Skeleton& made)
+      : scene_(scene), most_cuts_(most_cuts), made_(made) {}
 
   // False if the curves are too crowded, or rounding has left an island untied.
   bool build(const std::vector<Index>& cameras, const Control& control) {
@@ -98,11 +102,19 @@ class SkeletonBuilder {
       for (const Curve& curve : edges->curves) add_bare(curve);
     }
     ground_ = count();
-    footprints_.resize(cameras.size());
+    std::size_t curves = ground_;
+    for (const Index camera : cameras) {
+      if (footprints_.size() % 256 == 0) control.poll();
+      for (const Patch& patch : footprints_.emplace_back(scene_.footprint(camera))) {
+        curves += patch.outline.size();
+      }
+    }
+    // Each curve has two ends, and shares them. The rest is for crossings and ties.
+    made_.curves.reserve(curves + curves / 8);
+    cuts_.reserve(std::min(6 * curves, most_cuts_));
     for (std::size_t i = 0; i < cameras.size(); ++i) {
       if (i % 256 == 0) control.poll();
       made_.first_curve.push_back(count());
-      footprints_[i] = scene_.footprint(cameras[i]);
       for (const Patch& patch : footprints_[i]) add_patch_item(patch, static_cast<Index>(i));
     }
     made_.first_curve.push_back(count());
@@ -113,7 +125,7 @@ class SkeletonBuilder {
   bool cross_items_from(Index fresh, const Control& control) {
     return each_pair(items_, fresh, control, [&](Index i, Index j) {
       cross_items(items_[i], items_[j]);
-      return cuts_.size() < kMostCuts;
+      return cuts_.size() < most_cuts_;
     });
   }
 
@@ -130,6 +142,7 @@ class SkeletonBuilder {
 
   void add_curve(const Curve& curve) {
     const Index i = islands_.add();
+    goes_on_.push_back(i > 0 && goes_on(made_.curves.back(), curve));
     made_.curves.push_back(curve);
     ends_.push_back(add_pair(i, curve.from, i, curve.to));
   }
@@ -178,25 +191,29 @@ class SkeletonBuilder {
   }
 
   // Records the parts of `under` that `over` covers. The cuts that `over` makes on it are `first`,
-  // `first + 2` and so on. Between two of those, a curve is covered throughout or not at all.
+  // `first + 2` and so on. Between two of those, an outline is covered throughout or not at all.
   void cover(const Item& under, const Item& over, std::size_t first) {
     if (over.patch == nullptr) return;
+    along_.clear();
+    for (std::size_t at = first; at < cuts_.size(); at += 2) along_.push_back(cuts_[at]);
+    std::sort(along_.begin(), along_.end(), [](const Cut& a, const Cut& b) {
+      return a.curve != b.curve ? a.curve < b.curve : a.t < b.t;
+    });
+    std::vector<Skeleton::Run>& runs = made_.covered[over.camera];
+    auto next = along_.begin();
+    Index last_uncut = kNone;
+    bool is_held = false;
     for (Index i = under.first; i < under.last; ++i) {
       const Curve& curve = made_.curves[i];
       if (!curve.box.meets(over.box)) continue;
-      along_.assign(1, {curve.from, i, ends_[i]});
-      for (std::size_t at = first; at < cuts_.size(); at += 2) {
-        if (cuts_[at].curve != i) continue;
-        along_.push_back(cuts_[at]);
-        for (auto j = along_.size() - 1; along_[j].t < along_[j - 1].t; --j) {
-          std::swap(along_[j], along_[j - 1]);
-        }
-      }
-      along_.push_back({curve.to, i, ends_[i] + 1});
-      for (std::size_t j = 0; j + 1 < along_.size(); ++j) {
-        if (over.patch->holds(curve.at((along_[j].t + along_[j + 1].t) / 2))) {
-          made_.covered[over.camera].emplace_back(along_[j].id, along_[j + 1].id);
-        }
+      const auto is_cut = [&] { return next != along_.end() && next->curve == i; };
+      const bool is_like_last = !is_cut() && last_uncut == i - 1 && goes_on_[i];
+      if (!is_cut()) last_uncut = i;
+      for (Cut from{curve.from, i, ends_[i]}; from.id != ends_[i] + 1;) {
+        const Cut to = is_cut() ? *next++ : Cut{curve.to, i, ends_[i] + 1};
+        if (!is_like_last) is_held = over.patch->holds(curve.at((from.t + to.t) / 2));
+        if (is_held) runs.emplace_back(from.id, to.id);
+        from = to;
       }
     }
   }
@@ -276,16 +293,21 @@ class SkeletonBuilder {
   void close_strands(Index i, const std::vector<Cut>& sorted, Sets& vertices) {
     const Index last = made_.first_cut[i + 1] - 1;
     made_.closed[last] = 1;
+    bool is_walkable = true;
     for (Index from = made_.first_cut[i], at = from + 1; at <= last; ++at) {
       if (sorted[at].t - sorted[at - 1].t < kSame) {
         made_.closed[at - 1] = 1;
         merge(at - 1, at, sorted, vertices);
       }
       if (at < last && sorted[at].curve >= ground_) continue;
-      const Vec middle = made_.curves[i].at((sorted[from].t + sorted[at].t) / 2);
-      if (scene_.site.side(middle) < 0 || scene_.solids.side(middle) > 0) {
-        std::fill(made_.closed.begin() + from, made_.closed.begin() + at, 1);
+      const bool is_uncut = from == made_.first_cut[i] && at == last &&
+                            std::min(sorted[from].curve, sorted[at].curve) >= ground_;
+      if (!is_uncut || last_walkable_ != i - 1 || !goes_on_[i]) {
+        const Vec middle = made_.curves[i].at((sorted[from].t + sorted[at].t) / 2);
+        is_walkable = scene_.site.side(middle) >= 0 && scene_.solids.side(middle) <= 0;
       }
+      if (!is_walkable) std::fill(made_.closed.begin() + from, made_.closed.begin() + at, 1);
+      if (is_walkable && is_uncut) last_walkable_ = i;
       from = at;
     }
   }
@@ -303,21 +325,27 @@ class SkeletonBuilder {
   }
 
   const Scene& scene_;
+  std::size_t most_cuts_;
   Skeleton& made_;
   std::vector<std::vector<Patch>> footprints_;  // the items point into these
   std::vector<Item> items_;
   std::vector<Cut> cuts_, along_;
   // For each curve, the cut at its first end.
   std::vector<Index> ends_;
+  // For each curve, whether it goes on from the one before it.
+  std::vector<bool> goes_on_;
   Sets islands_{0};
   // How many curves the site and the solids have.
   Index ground_ = 0;
+  // The last curve that was found walkable from end to end, with none of those crossing it.
+  Index last_walkable_ = kNone;
 };
 
 }  // namespace
 
-Skeleton::Skeleton(const Scene& scene, const std::vector<Index>& cameras, const Control& control) {
-  is_whole = SkeletonBuilder(scene, *this).build(cameras, control);
+Skeleton::Skeleton(const Scene& scene, const std::vector<Index>& cameras, std::size_t most_cuts,
+                   const Control& control) {
+  is_whole = SkeletonBuilder(scene, most_cuts, *this).build(cameras, control);
 }
 
 }  // namespace camfence::verifier

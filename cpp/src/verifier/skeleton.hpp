@@ -9,7 +9,7 @@
 // not covered, and no face need ever be built.
 //
 // Rounding errs towards the intruder: cuts that nearly coincide are one vertex, and a strand in
-// doubt is not covered.
+// doubt is not covered, unless it continues a covered one and the footprint cuts neither.
 #pragma once
 
 #include <utility>
@@ -23,7 +23,8 @@ struct Skeleton {
   using Run = std::pair<Index, Index>;
 
   Skeleton() = default;
-  Skeleton(const Scene& scene, const std::vector<Index>& cameras, const Control& control);
+  Skeleton(const Scene& scene, const std::vector<Index>& cameras, std::size_t most_cuts,
+           const Control& control);
 
   // False if the curves were too crowded, or did not hang together. Nothing else is then valid.
   bool is_whole = false;

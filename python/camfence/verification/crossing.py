@@ -17,14 +17,15 @@ from camfence._host import Progress
 from camfence._tolerances import ON_SIDE, VERIFIER_INSET, VERIFIER_MARGIN
 from camfence.coverage.network import Network
 from camfence.verification.footprints import OUTWARDS, Footprints, areas, merged
-from camfence.verification.tiling import Tiling
+from camfence.verification.tiling import FreeSpace, Tiling
 
 _FIRST_CAMERAS = 1_000
 """A search of much ground starts with the tiles that hold about this many cameras."""
 _MOST_OVERLAPS = 60_000
 """Past about this many overlaps, most outlines lie under others, and tiles are the quicker way."""
 _MOST_UNSURE = 2_000
-"""Where nothing could be refuted, the search gives up at this many cameras."""
+"""Where nothing could be refuted, the search gives up at this many cameras, or as soon as the
+unseen ground round the expected way is shut in."""
 
 
 class _Inset(Footprints):
@@ -48,16 +49,24 @@ def is_exact(network: Network) -> bool:
 def is_open(network: Network, awake: Mask, near: Ints, progress: Progress | None) -> bool | None:
     """Whether an intruder crosses with these cameras awake. Those `near` show where to look."""
     site, exact = network.site.polygon, is_exact(network)
-    for nth, window in enumerate(_windows(network, near)):
+    expected = Footprints(_part(network, near, None)) if len(near) else None
+    for nth, window in enumerate(_windows(site, expected)):
         cameras = _reaching(network, awake, window)
         if not exact and nth and len(cameras) > _MOST_UNSURE:
             break
         local = _part(network, cameras, window)
         footprints = Footprints(local, window)
         crosses = _crosses_outlines(footprints) if local.obstacles and not local.terrain else None
-        if crosses or (crosses is None and _crosses(footprints, progress)):
+        if crosses:
             return True
-        if exact and (nth > 1 or window is site) and _crosses(_Inset(local, window), progress):
+        if crosses is None:
+            free = _free_space(footprints, progress)
+            if free.crossing.any():
+                return True
+            if not exact and expected and not _leads_out(free, expected, window):
+                break
+        is_late = nth > 1 or window is site
+        if exact and is_late and _free_space(_Inset(local, window), progress).crossing.any():
             return None
     return False if exact else None
 
@@ -76,11 +85,17 @@ def sure_links(network: Network, cameras: Ints) -> tuple[Ints, Ints, Ints]:
     return whose[tree.query(pieces[largest], "intersects").T], start, end
 
 
-def _windows(network: Network, cameras: Ints) -> Iterator[BaseGeometry]:
-    """Ever more of the site round what some cameras see, and at last the site itself."""
-    site = network.site.polygon
-    if len(cameras):
-        footprints = Footprints(_part(network, cameras, None))
+def _leads_out(free: FreeSpace, expected: Footprints, window: BaseGeometry) -> bool:
+    """Whether a way could go on past the window, from where it is expected."""
+    boxes = shapely.box(*expected.boxes[expected.useful].T)
+    is_near = shapely.intersects(shapely.union_all(boxes), free.cells)
+    beyond = expected.site.difference(window)
+    return bool(shapely.dwithin(beyond, free.cells[free.spread(is_near)], ON_SIDE).any())
+
+
+def _windows(site: BaseGeometry, footprints: Footprints | None) -> Iterator[BaseGeometry]:
+    """Ever more of the site round some footprints, and at last the site itself."""
+    if footprints:
         boxes = footprints.boxes[footprints.useful]
         margin = np.median(footprints.reach) / 4
         while len(boxes):
@@ -135,28 +150,22 @@ def _in_window(footprints: Footprints) -> Ints:
 
 
 def _crosses_outlines(footprints: Footprints) -> bool | None:
-    """The answer of `_crosses` without drawing any polygon; None where that would be slower."""
+    """Whether a window is crossed, without drawing any polygon; None where that would be slower."""
     awake = _in_window(footprints)
     boxes = footprints.boxes[awake]
     depth = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1).sum() / footprints.site.area
     return footprints.scene.is_open(awake) if depth * len(awake) <= _MOST_OVERLAPS else None
 
 
-def _crosses(footprints: Footprints, progress: Progress | None) -> bool:
-    """Whether unseen ground within a window leads from the entry to the exit."""
+def _free_space(footprints: Footprints, progress: Progress | None) -> FreeSpace:
+    """All the unseen ground within a window, unless a part of it leads from entry to exit."""
     awake = _in_window(footprints)
     tiling = Tiling(footprints, awake)
-    crowd = np.array([len(members) for members in tiling.members])
-    # The emptiest tiles come first, each with its neighbours.
-    rank = np.full(len(crowd), np.inf)
-    density = crowd / shapely.area(tiling.tiles)
-    np.minimum.at(rank, tiling.borders[:, 0], density[tiling.borders[:, 1]])
-    order = np.argsort(rank, kind="stable")
-    load, budget, count = np.cumsum(crowd[order]), _FIRST_CAMERAS, 0
-    while count < len(order):
+    done = 0
+    for tiles in tiling.emptiest(_FIRST_CAMERAS):
         if progress:
-            progress("checking the bottleneck", count, len(order))
-        count, budget = int(np.searchsorted(load, budget)) + 1, 2 * budget
-        if tiling.free_space(awake, order[:count]).crossing.any():
-            return True
-    return False
+            progress("checking the bottleneck", done, len(tiling.tiles))
+        free, done = tiling.free_space(awake, tiles), len(tiles)
+        if free.crossing.any():
+            break
+    return free

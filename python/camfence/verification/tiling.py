@@ -8,7 +8,7 @@ sleep, only the tiles that they see into are worked out again.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,8 +79,39 @@ class Tiling:
         self._last = FreeSpace(np.empty(0, dtype=object), none, no, no, none.reshape(0, 2), none)
         self._tile_of: Ints = none
         self._made = 0
-        if not footprints.rough and len(cameras) <= _SMALL:
-            footprints.whole(cameras)  # far cheaper together than a few at a time
+        self._is_batched = not footprints.rough and len(cameras) <= _SMALL
+        """Whether to make footprints together, which is far cheaper than a tile at a time."""
+
+    def emptiest(self, cameras: int) -> Iterator[Ints]:
+        """The emptiest tiles that hold about this many cameras, then twice as many, up to all."""
+        crowd = np.array([len(members) for members in self.members])
+        # A gap may straddle a border, so each tile brings its neighbours.
+        rank = np.full(len(crowd), np.inf)
+        density = crowd / shapely.area(self.tiles)
+        np.minimum.at(rank, self.borders[:, 0], density[self.borders[:, 1]])
+        order = np.argsort(rank, kind="stable")
+        load, count = np.cumsum(crowd[order]), 0
+        while count < len(order):
+            count, cameras = int(np.searchsorted(load, cameras)) + 1, 2 * cameras
+            yield order[:count]
+
+    def from_entry(self, cameras: Ints, tiles: Ints, tick: Callable[[int], None]) -> FreeSpace:
+        """As `free_space`, but it may skip tiles that no intruder reaches from the entry. `tick` is
+        told how many tiles are known.
+        """
+        wanted = tiles[shapely.dwithin(self._footprints.entry, self.tiles[tiles], ON_SIDE)]
+        while True:
+            free = self.free_space(cameras, wanted, lambda at, _: tick(int(self._known.sum()) + at))
+            left = tiles[~self._known[tiles]]
+            reached = shapely.STRtree(free.cells[free.spread(free.at_entry)])
+            wanted = left[np.unique(reached.query(self.tiles[left], "intersects")[0])]
+            if not len(wanted):
+                return free
+            # A round takes time in all the known cells, so on a deep site each must add a share.
+            count = 0
+            while count < len(wanted) < self._known.sum() / 4:
+                around = self.borders[np.isin(self.borders[:, 0], wanted), 1]
+                count, wanted = len(wanted), np.intersect1d(left, around)
 
     def free_space(
         self,
@@ -94,6 +125,10 @@ class Tiling:
         known = self._known.copy()
         known[self._member_of[(awake != self._awake)[self._member]]] = False
         wanted = np.flatnonzero(~known) if tiles is None else tiles[~known[tiles]]
+        if self._is_batched and (tiles is not None or not self._known.any()):
+            # One who asks for all the ground goes on to ask about other shifts.
+            is_needed = tiles is None or np.isin(self._member_of, wanted) & awake[self._member]
+            self._footprints.whole(np.unique(self._member[is_needed]))
         unseen = np.empty(len(wanted), dtype=object)
         for at, tile in enumerate(wanted):
             if tick:

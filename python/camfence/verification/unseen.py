@@ -10,11 +10,6 @@ the planner's precision.
 
 from __future__ import annotations
 
-from functools import partial
-
-import numpy as np
-import shapely
-
 from camfence._arrays import Floats, Ints, frozen
 from camfence._host import Progress
 from camfence.verification.footprints import Footprints
@@ -28,24 +23,16 @@ _FIRST_CAMERAS = 4_000
 def route_across(footprints: Footprints, awake: Ints, progress: Progress | None) -> Floats | None:
     """(x, y) points from entry to exit that no awake camera sees, or None."""
     tiling = Tiling(footprints, awake)
-    crowd = np.array([len(members) for members in tiling.members])
-    order = np.argsort(crowd / shapely.area(tiling.tiles), kind="stable")
-    # A gap may straddle a border, so each tile brings its neighbours.
-    rank = np.full(len(order), len(order))
-    np.minimum.at(rank, tiling.borders[:, 0], np.argsort(order)[tiling.borders[:, 1]])
-    order = np.argsort(rank, kind="stable")
-    load, budget, done = np.cumsum(crowd[order]), _FIRST_CAMERAS, 0
 
-    def tick(before: int, at: int, _: int) -> None:
+    def tick(done: int) -> None:
         if progress:
-            progress("seeking an unseen route", before + at, len(order))
+            progress("seeking an unseen route", done, len(tiling.tiles))
 
     route = None
-    while route is None and done < len(order):
-        count = int(np.searchsorted(load, budget)) + 1
-        free = tiling.free_space(awake, order[:count], partial(tick, done))
+    for tiles in tiling.emptiest(_FIRST_CAMERAS):
+        free = tiling.from_entry(awake, tiles, tick)
         if free.crossing.any():
             route = frozen(walk(footprints, free, free.crossing, None, None))
-        budget, done = 2 * budget, count
-    tick(len(order), 0, 0)
+            break
+    tick(len(tiling.tiles))
     return route
