@@ -130,6 +130,7 @@ class Quadrant {
     const int high = std::min(round_up((span.second * per_x + 1) * rays_), 2 * rays_);
     const float gap = x / rays_, first = frame_.eye_node + (low - rays_) * (x / rays_);
     const float* raised = heights_.raised(at_column(column_));
+    prefetch_column(column_ + 2, span);
     const float scale = per_x, eye = eye_z_ - margin_;
     const Ints column = Ints{} + column_;
     float* slopes = horizon_.slope.data() + low;
@@ -152,6 +153,17 @@ class Quadrant {
     past.rays = rays_;
     past.first_ray = first_ray_ = low;
     past.last_ray = last_ray_ = high;
+  }
+
+  // On a large raster columns lie too far apart for the processor to see the next one coming.
+  void prefetch_column(int column, std::pair<double, double> span) const {
+    constexpr int kCacheLine = 16;  // nodes
+    const int at = at_column(column), last = round_up(frame_.eye_node + span.second) + kCacheLine;
+    for (int node = round_down(frame_.eye_node + span.first); node < last; node += kCacheLine) {
+      detail::prefetch(heights_.ground(at) + node);
+      detail::prefetch(heights_.bulge(at) + node);
+      detail::prefetch(heights_.raised(at) + node);
+    }
   }
 
   void double_rays() {
