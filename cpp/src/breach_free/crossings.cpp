@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "bits.hpp"
+#include "box_round.hpp"
 #include "multiversion.hpp"
 #include "parallel.hpp"
 #include "segment_grid.hpp"
@@ -118,11 +119,8 @@ class TileSearch {
       std::size_t count = segments.size();
       segments.resize(count + lines_.first[line + 1] - lines_.first[line]);
       for (Index s = lines_.first[line]; s + 1 < lines_.first[line + 1]; ++s) {
-        Box own;
-        own.include(lines_.points[s]);
-        own.include(lines_.points[s + 1]);
         segments[count] = s;
-        count += own.meets(box) ? 1 : 0;
+        count += box_round(lines_.points[s], lines_.points[s + 1]).meets(box) ? 1 : 0;
       }
       segments.resize(count);
     }

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "box_round.hpp"
 #include "crossings.hpp"
 #include "tolerances.hpp"
 
@@ -105,8 +106,7 @@ class SegmentGrid {
   }
 
   Entry* enter(Index segment, Point from, Point to, Entry* out) const {
-    const Point low{std::min(from.x, to.x) - kCellOverlap, std::min(from.y, to.y) - kCellOverlap};
-    const Point high{std::max(from.x, to.x) + kCellOverlap, std::max(from.y, to.y) + kCellOverlap};
+    const auto [low, high] = box_round(from, to, kCellOverlap);
     const Index left = columns_.at(low.x), right = columns_.at(high.x);
     const Index bottom = rows_.at(low.y), top = rows_.at(high.y);
     const auto add = [&](Index column, Index row, Index wanted) {

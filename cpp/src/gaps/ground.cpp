@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "box_round.hpp"
+
 namespace camfence::gaps {
 namespace {
 
@@ -21,13 +23,6 @@ Point nearest_on(Point p, Point from, Point to) {
 
 std::array<Point, 4> corners_of(const Box& box) {
   return {{box.low, {box.high.x, box.low.y}, box.high, {box.low.x, box.high.y}}};
-}
-
-Box box_round(Point a, Point b) {
-  Box box;
-  box.include(a);
-  box.include(b);
-  return box;
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "box_round.hpp"
 #include "inscribed.hpp"
 
 namespace camfence {
@@ -31,9 +32,8 @@ bool find_clipped_witness(const Site& site, const Shape& a, const Shape& b, Foun
 
 // Whether the site holds a whole box.
 bool holds(const Site& site, const Box& box) {
-  const Point slack{kTouch, kTouch};
   bool is_met = false;
-  site.near({box.low - slack, box.high + slack}, [&](const Edge&) { is_met = true; });
+  site.near(box_round(box.low, box.high, kTouch), [&](const Edge&) { is_met = true; });
   return !is_met && site.contains(box.low);
 }
 

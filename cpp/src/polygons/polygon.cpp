@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "box_round.hpp"
 #include "tolerances.hpp"
 
 namespace camfence {
@@ -15,11 +16,6 @@ constexpr std::uint32_t kMostStraightEdges = 12, kMostBulgingEdges = 5;
 constexpr double kSharpCorner = 2.1;
 // A bulging edge is tested as this many chords. They stray from its arc by a 256th of the bulge.
 constexpr int kBendSteps = 16;
-
-Box box_round(Point a, Point b, double by) {
-  return {{std::min(a.x, b.x) - by, std::min(a.y, b.y) - by},
-          {std::max(a.x, b.x) + by, std::max(a.y, b.y) + by}};
-}
 
 // Whether c and d both lie over `gap` from the line through a and b, on one side.
 bool is_aside(Point a, Point b, Point c, Point d, double gap) {

@@ -4,17 +4,13 @@
 #include <cmath>
 #include <tuple>
 
+#include "box_round.hpp"
 #include "disjoint_sets.hpp"
 #include "erosion.hpp"
 #include "tolerances.hpp"
 
 namespace camfence {
 namespace {
-
-Box grown(Point a, Point b, double margin) {
-  return {{std::min(a.x, b.x) - margin, std::min(a.y, b.y) - margin},
-          {std::max(a.x, b.x) + margin, std::max(a.y, b.y) + margin}};
-}
 
 Point swapped(Point p, int axis) { return axis == 0 ? p : Point{p.y, p.x}; }
 
@@ -35,7 +31,7 @@ ClippedViewshed::ClippedViewshed(const Site& site, const SceneSolids& solids, do
     : site_(site), resolution_(resolution), window_(window) {
   if (window.points.empty()) return;
   std::vector<Edge> edges;
-  const Box box = grown(point(-1, -1), point(window.columns, window.rows), kOnEdge);
+  const Box box = box_round(point(-1, -1), point(window.columns, window.rows), kOnEdge);
   site.near(box, [&](const Edge& edge) { edges.push_back(edge); });
   if (edges.empty() && !site.contains(point(0, 0))) return;
   if (erosion > 0) erode(window, erosion, resolution, solids, kEroded);
@@ -72,7 +68,7 @@ void ClippedViewshed::crossings(const Edge& edge, Visit&& visit) const {
 
 bool ClippedViewshed::covers(Point p) const {
   bool on_edge = false;
-  site_.near(grown(p, p, 2 * kOnEdge), [&](const Edge& edge) {
+  site_.near(box_round(p, p, 2 * kOnEdge), [&](const Edge& edge) {
     const Point along = edge.to - edge.from;
     on_edge = on_edge || std::abs(cross(along, p - edge.from)) < 2 * kOnEdge * norm(along);
   });
@@ -82,9 +78,9 @@ bool ClippedViewshed::covers(Point p) const {
 // Whether the way between two points of one row or column stays within the site.
 bool ClippedViewshed::reaches(Point from, Point to) const {
   const int axis = from.y == to.y ? 0 : 1;
-  const Box span = grown(swapped(from, axis), swapped(to, axis), -2 * kOnEdge);
+  const Box span = box_round(swapped(from, axis), swapped(to, axis), -2 * kOnEdge);
   bool crossed = false;
-  site_.near(grown(from, to, kOnEdge), [&](const Edge& edge) {
+  site_.near(box_round(from, to, kOnEdge), [&](const Edge& edge) {
     double x = 0;
     if (meets_line(swapped(edge.from, axis), swapped(edge.to, axis), swapped(from, axis).y, x)) {
       crossed = crossed || (x > span.low.x && x < span.high.x);
